@@ -1,0 +1,1 @@
+"""Radio arithmetic and sampling plans, on numpy. No I/O."""

@@ -1,0 +1,1 @@
+"""The official forms as PDF; diagrams and charts as SVG."""

@@ -1,0 +1,3 @@
+from emfdesk.cli import main
+
+main()

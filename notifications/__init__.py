@@ -1,0 +1,1 @@
+"""Composing, sending and reading mail."""
