@@ -1,0 +1,212 @@
+"""What each complaint form is given: a JSON snapshot, stored when the form is issued and rendered later.
+
+Dates are ISO strings (``2026-03-05``), printed as ROC dates. Numbers are unrounded and rounded only in print.
+Every key is present; what is unknown or does not apply is ``None``. A key that ends in ``_file`` holds the
+SHA-256, in hex, of a file that the form shows.
+"""
+
+from typing import Literal, TypedDict
+
+Handling = Literal["commission", "self_measure", "coordinate", "other"]
+
+
+class Issued(TypedDict):
+    number: str  # 單號
+    revision: int  # From 1, printed when above 1.
+
+
+class Applicant(TypedDict):
+    name: str
+    address: str | None
+    phone: str | None
+
+
+class Person(TypedDict):
+    name: str
+    phone: str | None
+    mobile: str | None
+
+
+class Slip1Fields(Issued):
+    """Kind ``slip1``, 第一聯: from the window to the operator."""
+
+    logged_on: str  # 填表日期
+    dispatched_on: str | None  # 派單日期
+    applicant: Applicant
+    station_address: str
+    concern: str  # 申請問題與狀況
+    operator: str
+    handler: Person | None  # 受理人員
+    clerk: Person | None  # 窗口服務人員
+
+
+class OperatorSlip(Issued):
+    """What the three slips that an operator fills in have in common."""
+
+    received_on: str  # 受理日期, which is the dispatch date
+    replied_on: str  # 回覆日期
+    station_address: str
+    operator: str
+    handler: Person | None
+    remark: str | None
+
+
+class Slip2Fields(OperatorSlip):
+    """Kind ``slip2``, 第二聯: to NCC and the window, and again with the result."""
+
+    applicant: Applicant
+    handling: Handling
+    handling_note: str | None  # Printed beside the ticked box, such as what "other" is.
+    agency: str | None
+    planned_on: str | None
+    measured_on: str | None
+    complies: bool | None  # None leaves both boxes empty.
+
+
+class Slip3Fields(OperatorSlip):
+    """Kind ``slip3``, 第三聯: tells the applicant how the case will be handled."""
+
+    applicant_name: str
+    handling: Handling
+    handling_note: str | None
+    agency: str | None
+    planned_on: str | None
+
+
+class Slip4Fields(OperatorSlip):
+    """Kind ``slip4``, 第四聯: tells the applicant the result."""
+
+    applicant_name: str
+    measured_on: str
+    complies: bool
+
+
+class Visit(Issued):
+    """The head and foot shared by 附表二 and 附表三."""
+
+    applicant_name: str | None
+    measured_on: str
+    station_code: str | None
+    station_name: str | None
+    station_address: str
+    agency: str  # For an operator's own measurement, the operator.
+    engineer: str | None
+
+
+class RecordReading(TypedDict):
+    frequency_mhz: float
+    power_dbm: float | None  # These three are None where the instrument gave a field strength.
+    antenna_factor_db_m: float | None
+    cable_loss_db: float | None
+    field_dbuv_m: float
+    field_v_m: float
+    density_mw_cm2: float
+    method: Literal["peak", "channel_power"] | None  # How the level was taken from a trace.
+
+
+class RecordPoint(TypedDict):
+    name: str
+    antenna: str | None
+    direction_deg: float | None  # 天線方向
+    distance_m: float | None  # 量測距離
+    readings: list[RecordReading]
+    total_mw_cm2: float
+    limit_mw_cm2: float
+    limit_frequency_mhz: float  # The lowest frequency at the point, which sets the limit.
+    ratio_sum: float  # For information.
+    complies: bool
+
+
+class RecordCarrier(TypedDict):
+    """One EIRP line. Losses are positive, and ``other_db`` is a gain when positive."""
+
+    name: str | None
+    frequency_mhz: float | None
+    test_point_dbm: float
+    correction_db: float
+    transmitter_dbm: float | None  # With the coupler's reading, where the correction came from.
+    coupler_dbm: float | None
+    connector_loss_db: float
+    feeder_loss_db: float
+    antenna_gain_dbi: float
+    other_item: str | None
+    other_db: float
+    eirp_dbm: float
+    eirp_w: float
+    limit_w: float
+    limit_basis: str | None  # In Chinese: the clause, or the station's licence.
+    complies: bool
+
+
+class RecordFields(Visit):
+    """Kind ``record``, 附表二."""
+
+    self_measured: bool  # 業者自行量測
+    points: list[RecordPoint]
+    carriers: list[RecordCarrier]  # Empty where EIRP was not measured; the form then says so.
+    complies: bool
+    remark: str | None
+    instruments: list[str]  # One line each, such as model, serial number and calibration date.
+
+
+class DiagramFields(Visit):
+    """Kind ``diagram``, 附表三. Each view is a PNG, JPEG or SVG."""
+
+    top_view_file: str
+    side_view_file: str
+
+
+class Contact(Person):
+    fax: str | None
+
+
+class OperatorContacts(TypedDict):
+    name: str
+    contacts: list[Contact]
+
+
+class ContactsFields(TypedDict):
+    """Kind ``contacts``, 附表四. It belongs to no case, so its number may be None."""
+
+    number: str | None
+    revision: int
+    issued_on: str | None
+    clerk: Contact | None
+    operators: list[OperatorContacts]
+
+
+class LetterFields(Issued):
+    """Kind ``letter``: a notice to print and post, addressed for a window envelope."""
+
+    issued_on: str
+    sender_name: str
+    sender_address: str | None
+    sender_phone: str | None
+    recipient_name: str
+    recipient_address: str | None
+    title: str
+    paragraphs: list[str]
+    enclosures: list[str]
+    link: str | None  # Printed with a QR code. Never the secret link on a letter that an operator prints.
+
+
+class ExplainedPoint(TypedDict):
+    """A ``RecordPoint`` will do."""
+
+    name: str
+    total_mw_cm2: float
+    limit_mw_cm2: float
+    complies: bool
+
+
+class ExplanationFields(Issued):
+    """Kind ``explanation``: the result in plain words, sent with 第四聯."""
+
+    applicant_name: str | None
+    station_address: str
+    measured_on: str
+    operator: str
+    agency: str
+    points: list[ExplainedPoint]
+    eirp_complies: bool | None  # None where EIRP was not measured.
+    contact: Person | None  # Whom to ask at the operator.
