@@ -1,0 +1,165 @@
+"""Power density at each measuring point, as 附表二 records it and 附表六 limits it."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from calc import units
+from calc.bounds import Bounds, at_most, refuse_any
+from language import InvalidInput, Problem, Text
+
+MAX_READINGS = 2000
+
+FREQUENCY = Bounds(
+    Text("頻率", "Frequency"),
+    10,
+    300_000,
+    "MHz",
+    Text("附表六只規範這個範圍", "附表六 sets no limit outside that range"),
+)
+POWER = Bounds(
+    Text("功率值", "The reading"), -180, 40, "dBm", Text("請檢查正負號與單位", "Check its sign and its unit")
+)
+# A field-strength meter's value is entered less 107 dB with no antenna factor, and so runs higher than any analyser's.
+_POWER_WITH_FACTOR_INCLUDED = replace(POWER, high=75)
+ANTENNA_FACTOR = Bounds(Text("天線因子", "Antenna factor"), -30, 90, "dB/m")
+CABLE_LOSS = Bounds(Text("電纜損耗", "Cable loss"), 0, 60, "dB", Text("損耗請填正值", "Write a loss as positive"))
+DIRECTION = Bounds(Text("天線方向", "Antenna direction"), 0, 360, "°")
+DISTANCE = Bounds(Text("量測距離", "Distance"), 0, 10_000, "m")
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """One row of 附表二: the highest level of one frequency at one point."""
+
+    point: str
+    frequency_mhz: float
+    power_dbm: float
+    antenna_factor_db_m: float
+    cable_loss_db: float
+    direction_deg: float | None = None
+    distance_m: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ConvertedReading:
+    """Each step from dBm to mW/cm², and the limit at this reading's own frequency."""
+
+    reading: Reading
+    field_dbuv_m: float
+    field_v_m: float
+    density_mw_cm2: float
+    limit_mw_cm2: float
+
+
+@dataclass(frozen=True, slots=True)
+class PointTotal:
+    """A point's sum against the limit of its lowest frequency. ``ratio_sum`` (ICNIRP's method) is for information."""
+
+    point: str
+    total_mw_cm2: float
+    limit_mw_cm2: float
+    ratio_sum: float
+    complies: bool
+
+    @property
+    def share_of_limit(self) -> float:
+        return self.total_mw_cm2 / self.limit_mw_cm2
+
+
+@dataclass(frozen=True, slots=True)
+class Exposure:
+    """``rows`` follow the readings; ``points`` are in the order first seen."""
+
+    rows: tuple[ConvertedReading, ...]
+    points: tuple[PointTotal, ...]
+
+    @property
+    def complies(self) -> bool:
+        return all(point.complies for point in self.points)
+
+    @property
+    def highest(self) -> PointTotal:
+        """The point that comes nearest to its limit."""
+        return max(self.points, key=lambda point: point.share_of_limit)
+
+    def rows_at(self, point: str) -> tuple[ConvertedReading, ...]:
+        key = name_key(point)
+        return tuple(row for row in self.rows if name_key(row.reading.point) == key)
+
+
+def limit_mw_cm2(frequency_mhz: float) -> float:
+    """The limit of 附表六. Its three bands meet without a step."""
+    FREQUENCY.require(frequency_mhz, "frequency_mhz")
+    return min(max(frequency_mhz, 400), 2000) / 2000
+
+
+def name_key(name: str) -> str:
+    """Names that differ only in width, case or spacing are one place; a split point would hide an excess."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def assess_exposure(readings: Sequence[Reading]) -> Exposure:
+    """Convert each reading, add per point and judge the unrounded sums."""
+    refuse_any(reading_problems(readings))
+    rows = tuple(_convert(reading) for reading in readings)
+    by_point: dict[str, list[ConvertedReading]] = {}
+    for row in rows:
+        by_point.setdefault(name_key(row.reading.point), []).append(row)
+    return Exposure(rows, tuple(_total(group) for group in by_point.values()))
+
+
+def reading_problems(readings: Sequence[Reading], row_numbers: Sequence[int] | None = None) -> list[Problem]:
+    """Everything wrong, under ``readings.<index>.<name>``. Messages call rows by ``row_numbers``, else from 1."""
+    if not readings:
+        return [Problem(Text("至少須有一筆量測值", "At least one reading is needed"), "readings")]
+    if len(readings) > MAX_READINGS:
+        raise InvalidInput.of(
+            f"量測值最多 {MAX_READINGS:,} 筆", f"At most {MAX_READINGS:,} readings are taken", field="readings"
+        )
+    numbers = row_numbers or range(1, len(readings) + 1)
+    problems = []
+    first_seen: dict[tuple[str, float], int] = {}
+    for index, reading in enumerate(readings):
+        problems += _problems_within(reading, f"readings.{index}")
+        first = first_seen.setdefault((name_key(reading.point), round(reading.frequency_mhz, 6)), index)
+        if first != index:
+            earlier, later, frequency = numbers[first], numbers[index], f"{reading.frequency_mhz:.10g} MHz"
+            text = Text(
+                f"第 {earlier} 列與第 {later} 列都是「{reading.point}」的 {frequency}，請只保留最大值",
+                f'Rows {earlier} and {later} both give {frequency} at "{reading.point}". Keep only the higher',
+            )
+            problems.append(Problem(text, f"readings.{index}.frequency_mhz"))
+    return problems
+
+
+def _problems_within(reading: Reading, path: str) -> list[Problem]:
+    problems = []
+    if not reading.point.strip():
+        problems.append(Problem(Text("請填寫量測點", "Name the measuring point"), f"{path}.point"))
+    for name, bounds in (
+        ("frequency_mhz", FREQUENCY),
+        ("power_dbm", _POWER_WITH_FACTOR_INCLUDED if reading.antenna_factor_db_m == 0 else POWER),
+        ("antenna_factor_db_m", ANTENNA_FACTOR),
+        ("cable_loss_db", CABLE_LOSS),
+        ("direction_deg", DIRECTION),
+        ("distance_m", DISTANCE),
+    ):
+        if (value := getattr(reading, name)) is not None:
+            problems += bounds.problems(value, f"{path}.{name}")
+    return problems
+
+
+def _convert(reading: Reading) -> ConvertedReading:
+    field_dbuv_m = units.field_dbuv_m(reading.power_dbm, reading.antenna_factor_db_m, reading.cable_loss_db)
+    field_v_m = units.dbuv_m_to_v_m(field_dbuv_m)
+    density = units.density_mw_cm2(field_v_m)
+    return ConvertedReading(reading, field_dbuv_m, field_v_m, density, limit_mw_cm2(reading.frequency_mhz))
+
+
+def _total(rows: list[ConvertedReading]) -> PointTotal:
+    total = math.fsum(row.density_mw_cm2 for row in rows)
+    limit = limit_mw_cm2(min(row.reading.frequency_mhz for row in rows))
+    ratio_sum = math.fsum(row.density_mw_cm2 / row.limit_mw_cm2 for row in rows)
+    return PointTotal(rows[0].reading.point, total, limit, ratio_sum, at_most(total, limit))
