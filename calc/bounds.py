@@ -25,7 +25,7 @@ class Bounds:
             return []
         if isinstance(value, float) and not math.isfinite(value):
             return [Problem(Text(f"{self.name.zh}必須是數字", f"{self.name.en} must be a number"), field)]
-        span = f"{self.low:,g}", f"{self.high:,g} {self.unit}".rstrip()
+        span = f"{self.low:,.12g}", f"{self.high:,.12g} {self.unit}".rstrip()
         zh = f"{self.name.zh}須介於 {span[0]} 至 {span[1]}，目前是 {value}"
         en = f"{self.name.en} must be from {span[0]} to {span[1]}, not {value}"
         if self.advice:

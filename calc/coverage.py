@@ -1,0 +1,112 @@
+"""A DAB station's position and service area: 審驗作業要點, 三(二)1 and 三(三)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from calc.bounds import Bounds, at_most, below, refuse_any
+from calc.exposure import ANTENNA_FACTOR, CABLE_LOSS
+from calc.findings import Finding, outcome_of
+from calc.trace import LevelUnit
+from calc.units import dbm_to_dbuv
+from language import Problem, Text
+
+CONTOUR_DBUV_M = 54.0
+BER_LIMIT = 1e-4
+MIN_SATELLITES = 4
+POSITION_TOLERANCE_M = 10.0
+
+_WGS84_RADIUS_M = 6_378_137.0
+_WGS84_ECCENTRICITY_SQUARED = 6.69437999014e-3
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """In WGS84."""
+
+    latitude_deg: float
+    longitude_deg: float
+
+
+def distance_m(first: Position, second: Position) -> float:
+    """On the plane that touches the ellipsoid between them, which is meant for points a few kilometres apart."""
+    latitude = math.radians((first.latitude_deg + second.latitude_deg) / 2)
+    flattening = 1 - _WGS84_ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
+    north_radius_m = _WGS84_RADIUS_M * (1 - _WGS84_ECCENTRICITY_SQUARED) / math.pow(flattening, 1.5)
+    east_radius_m = _WGS84_RADIUS_M * math.cos(latitude) / math.sqrt(flattening)
+    return math.hypot(
+        north_radius_m * math.radians(second.latitude_deg - first.latitude_deg),
+        east_radius_m * math.radians((second.longitude_deg - first.longitude_deg + 180) % 360 - 180),
+    )
+
+
+def judge_position(measured: Position, licensed: Position, *, satellites: int, error_m: float = 0.0) -> Finding:
+    """The tower's distance from its licensed place. ``error_m`` is the receiver's own estimate.
+
+    A poor fix says nothing about the station, so it is not judged.
+    """
+    refuse_any(
+        _position_problems(measured, "measured")
+        + _position_problems(licensed, "licensed")
+        + Bounds(Text("衛星數量", "The number of satellites"), 0, 200).problems(satellites, "satellites")
+        + Bounds(Text("量測誤差值", "The fix's error"), 0, 10_000, "m").problems(error_m, "error_m")
+    )
+    apart_m = distance_m(measured, licensed)
+    if satellites < MIN_SATELLITES or error_m > POSITION_TOLERANCE_M:
+        reason = Text(
+            "定位須接收 4 顆以上衛星且誤差在 10 公尺以內，請重新量測",
+            "A fix needs at least 4 satellites and an error within 10 m. Measure again",
+        )
+        return Finding("not_judged", apart_m, POSITION_TOLERANCE_M, "m", reason)
+    reason = Text(
+        f"與許可位置相距 {apart_m:.1f} 公尺，上限 10 公尺", f"{apart_m:.1f} m from the licensed place, limit 10 m"
+    )
+    return Finding(outcome_of(at_most(apart_m, POSITION_TOLERANCE_M)), apart_m, POSITION_TOLERANCE_M, "m", reason)
+
+
+def field_strength_dbuv_m(
+    level: float, unit: LevelUnit, antenna_factor_db_m: float = 0.0, cable_loss_db: float = 0.0
+) -> float:
+    """三(四). A level already in dBµV/m gets no antenna factor."""
+    refuse_any(
+        Bounds(Text("讀值", "The reading"), -200, 200, unit).problems(level, "level")
+        + ANTENNA_FACTOR.problems(antenna_factor_db_m, "antenna_factor_db_m")
+        + CABLE_LOSS.problems(cable_loss_db, "cable_loss_db")
+    )
+    if unit == "dBuV/m":
+        return level + cable_loss_db
+    return (dbm_to_dbuv(level) if unit == "dBm" else level) + antenna_factor_db_m + cable_loss_db
+
+
+def judge_reception(ber: float, field_dbuv_m: float) -> Finding:
+    """A point in the service area or an overlap. Only the bit error rate has a limit; a weak field gets a warning."""
+    refuse_any(
+        Bounds(Text("位元誤碼率", "The bit error rate"), 0, 1).problems(ber, "ber")
+        + Bounds(Text("電場強度", "Field strength"), -50, 200, "dBµV/m").problems(field_dbuv_m, "field_dbuv_m")
+    )
+    weak = Text(
+        f"電場強度 {field_dbuv_m:.1f} dBµV/m 低於服務區的 54 dBµV/m",
+        f"The field, {field_dbuv_m:.1f} dBµV/m, is below the service area's 54 dBµV/m",
+    )
+    reason = Text(f"位元誤碼率 {ber:.2e}，應小於 1e-04", f"Bit error rate {ber:.2e}; it must be under 1e-04")
+    warnings = (weak,) if below(field_dbuv_m, CONTOUR_DBUV_M) else ()
+    return Finding(outcome_of(below(ber, BER_LIMIT)), ber, BER_LIMIT, "", reason, warnings)
+
+
+def covered_population(districts: Sequence[tuple[int, float]]) -> list[int]:
+    """People inside the contour, for each district's population and the percentage of it covered. Halves round up."""
+    problems = []
+    for index, (population, percent) in enumerate(districts):
+        path = f"districts.{index}"
+        problems += Bounds(Text("人口數", "Population"), 0, 1e8).problems(population, f"{path}.population")
+        problems += Bounds(Text("涵蓋比例", "The share covered"), 0, 100, "%").problems(percent, f"{path}.percent")
+    refuse_any(problems)
+    return [math.floor(round(population * percent / 100, 6) + 0.5) for population, percent in districts]
+
+
+def _position_problems(position: Position, path: str) -> list[Problem]:
+    latitude, longitude = Bounds(Text("緯度", "Latitude"), -90, 90), Bounds(Text("經度", "Longitude"), -180, 180)
+    return [
+        *latitude.problems(position.latitude_deg, f"{path}.latitude_deg"),
+        *longitude.problems(position.longitude_deg, f"{path}.longitude_deg"),
+    ]
