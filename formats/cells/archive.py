@@ -1,0 +1,72 @@
+"""The ZIP of XML parts that xlsx and ods files are, read a piece at a time."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from xml.parsers import expat
+
+from formats.cells.sheet import MAX_UNPACKED_BYTES, damaged
+from language import InvalidInput
+
+_CHUNK_BYTES = 65_536
+_MAX_PARTS = 5000
+_MAX_DEPTH_OR_TAG_BYTES = 4 * 1024 * 1024
+# What zipfile, expat and our own handlers raise on a part that is not what it claims to be.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, ValueError, LookupError, EOFError, RuntimeError, OSError)
+
+
+def open_archive(data: bytes) -> zipfile.ZipFile:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except _DAMAGE:
+        raise damaged() from None
+    parts = archive.infolist()
+    # zipfile never returns more than a part's declared size, so the declared sizes can be trusted.
+    if len(parts) > _MAX_PARTS or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+        limit_mb = MAX_UNPACKED_BYTES >> 20
+        raise InvalidInput.of(f"檔案解壓縮後超過 {limit_mb} MB 的上限", f"Unpacked, the file is over {limit_mb} MB")
+    if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
+        raise damaged()
+    return archive
+
+
+def chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    try:
+        with archive.open(name) as part:
+            while chunk := part.read(_CHUNK_BYTES):
+                yield chunk
+    except _DAMAGE:
+        raise damaged() from None
+
+
+def parse_part(
+    archive: zipfile.ZipFile,
+    name: str,
+    start: Callable[[str, dict[str, str]], None],
+    end: Callable[[str], None] | None = None,
+    text: Callable[[str], None] | None = None,
+) -> Iterator[None]:
+    """Feed a part to the handlers, pausing after each piece so that the caller can pass on what they collected."""
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+    parser.StartDoctypeDeclHandler = _refuse_doctype
+    bytes_without_end_tag = 0
+    try:
+        for chunk in chunks(archive, name):
+            bytes_without_end_tag = 0 if b"</" in chunk or b"/>" in chunk else bytes_without_end_tag + len(chunk)
+            if bytes_without_end_tag > _MAX_DEPTH_OR_TAG_BYTES:
+                raise damaged()
+            parser.Parse(chunk, False)
+            yield
+        parser.Parse(b"", True)
+        yield
+    except InvalidInput:
+        raise
+    except _DAMAGE:
+        raise damaged() from None
+
+
+def _refuse_doctype(*_: object) -> None:
+    raise damaged()

@@ -1,0 +1,96 @@
+"""OpenDocument spreadsheets, streamed. Repeat counts are checked before anything is repeated."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from zipfile import ZipFile
+
+from formats.cells.archive import chunks, parse_part
+from formats.cells.sheet import MAX_SHEETS, Cell, NumberedRow, Sheet, check_position, repeat_merged
+
+_CELLS = ("table:table-cell", "table:covered-table-cell")
+_TABLE = re.compile(rb"<table:table[\s>]")
+
+
+def ods_sheets(archive: ZipFile) -> list[Sheet]:
+    tail, count = b"", 0
+    for chunk in chunks(archive, "content.xml"):
+        count += len(_TABLE.findall(tail + chunk))
+        tail = chunk[-12:]
+    return [Sheet(str(index + 1), partial(_rows, archive, index)) for index in range(min(count, MAX_SHEETS + 1))]
+
+
+class _Reader:
+    def __init__(self, wanted: int) -> None:
+        self.wanted, self.table = wanted, -1
+        self.finished: list[tuple[range, list[Cell]]] = []
+        self.merges: dict[int, dict[int, int]] = {}
+        self.numbers, self.column = range(1), 0
+        self.cells: list[Cell] = []
+        self.cell: dict[str, str] = {}
+        self.shown = ""
+        self.in_paragraph = self.in_comment = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self.table += 1
+        elif self.table != self.wanted or self.in_comment:
+            return
+        elif tag in _CELLS:
+            self.cell, self.shown = attributes, ""
+        elif tag == "text:p":
+            self.in_paragraph = True
+            self.shown += "\n"
+        elif tag == "table:table-row":
+            first = self.numbers.stop
+            self.numbers = range(first, first + int(attributes.get("table:number-rows-repeated", 1)))
+            self.column, self.cells = 0, []
+        elif tag in ("text:s", "text:tab", "text:line-break"):
+            self.shown += "\n" if tag == "text:line-break" else " " * min(int(attributes.get("text:c", 1)), 100)
+        elif tag == "office:annotation":
+            self.in_comment = True
+
+    def text(self, text: str) -> None:
+        if self.in_paragraph:
+            self.shown += text
+
+    def end(self, tag: str) -> None:
+        if self.table != self.wanted:
+            return
+        if tag == "text:p":
+            self.in_paragraph = False
+        elif tag in _CELLS:
+            repeats = max(1, int(self.cell.get("table:number-columns-repeated", 1)))
+            if (value := self._value()) != "":
+                check_position(self.numbers.stop - 1, self.column + repeats)
+                self.cells += [""] * (self.column - len(self.cells))
+                self.cells += [value] * repeats
+                if (span := int(self.cell.get("table:number-rows-spanned", 1))) > 1:
+                    self.merges.setdefault(self.numbers.start, {})[self.column] = self.numbers.start + span - 1
+            self.column += repeats
+        elif tag == "table:table-row" and self.cells:
+            self.finished.append((self.numbers, self.cells))
+        elif tag == "office:annotation":
+            self.in_comment = False
+
+    def _value(self) -> Cell:
+        shown = self.shown.strip()
+        if "office:date-value" in self.cell:
+            return self.cell["office:date-value"]
+        if "office:value" in self.cell and not re.fullmatch(r"0\d+|#.*|Err:.*", shown):
+            return float(self.cell["office:value"])
+        return shown or self.cell.get("office:string-value", "").strip()
+
+
+def _rows(archive: ZipFile, index: int) -> Iterator[NumberedRow]:
+    reader = _Reader(index)
+
+    def unmerged() -> Iterator[NumberedRow]:
+        for _ in parse_part(archive, "content.xml", reader.start, reader.end, reader.text):
+            for numbers, cells in reader.finished:
+                yield from ((number, cells.copy()) for number in numbers)
+            reader.finished.clear()
+            if reader.table > index:
+                return
+
+    return repeat_merged(unmerged(), reader.merges)

@@ -1,0 +1,62 @@
+"""What every kind of table file is read into, and the limits on all of them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from language import InvalidInput
+
+MAX_FILE_BYTES = 50 * 1024 * 1024
+MAX_UNPACKED_BYTES = 400 * 1024 * 1024
+MAX_ROWS = 300_000
+MAX_COLUMNS = 256
+MAX_SHEETS = 50
+
+Cell = str | float | date | datetime
+"""Text is trimmed, and an empty cell is ``""``. An error such as #N/A is that text."""
+NumberedRow = tuple[int, list[Cell]]
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    """``rows()`` streams the rows that hold something, numbered from 1 as a spreadsheet shows them.
+
+    A cell merged downwards repeats on each of its rows. ``delimiter`` is set for a text file only.
+    """
+
+    name: str
+    rows: Callable[[], Iterator[NumberedRow]]
+    delimiter: str | None = None
+    decimal_comma: bool = False
+
+
+def check_position(row: int, columns: int) -> None:
+    if row > MAX_ROWS:
+        raise InvalidInput.of(
+            f"檔案超過 {MAX_ROWS:,} 列的上限，請分批匯入", f"The file is over the limit of {MAX_ROWS:,} rows; split it"
+        )
+    if columns > MAX_COLUMNS:
+        raise InvalidInput.of(f"超過 {MAX_COLUMNS} 欄的上限", f"Over the limit of {MAX_COLUMNS} columns", row=row)
+
+
+def damaged() -> InvalidInput:
+    return InvalidInput.of(
+        "檔案已損毀、不完整或設有密碼，請重新存檔後再試",
+        "The file is damaged, incomplete or protected by a password; save it again",
+    )
+
+
+def repeat_merged(rows: Iterator[NumberedRow], merges: dict[int, dict[int, int]]) -> Iterator[NumberedRow]:
+    """Copy each merged cell down its rows. ``merges`` is first row → column index → last row."""
+    running: dict[int, tuple[int, Cell]] = {}
+    for number, cells in rows:
+        for column, (last, value) in list(running.items()):
+            if last < number:
+                del running[column]
+            else:
+                cells.extend([""] * (column + 1 - len(cells)))
+                cells[column] = value
+        for column, last in merges.pop(number, {}).items():
+            if column < len(cells):
+                running[column] = (last, cells[column])
+        yield number, cells

@@ -1,0 +1,160 @@
+"""The one way to read a table: declare its columns, and stream its rows from any file that an office saves."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from formats.cells import Cell, Sheet, read_cells, read_sheets
+from formats.columns import Column, Notation, NumberColumn
+from formats.headers import Header, find_header
+from formats.values import clean_text, fold, refusal
+from language import InvalidInput, Problem, Text
+
+__all__ = ["Cell", "Column", "Notation", "NumberColumn", "Row", "Table", "read_cells", "read_sheets", "read_table"]
+
+MAX_TITLE_ROWS = 30
+MAX_PROBLEMS = 100
+_MAX_NOTE_ROWS = 50
+_PLACEHOLDERS = frozenset({"-", "--", "－", "—", "–", "無", "N/A", "n/a", "NA", "NULL", "null"})
+_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"})
+_NOTE = re.compile(
+    r"[(\[]?(?:[備附]?[註注]|說明|資料來源|[合總小共]計|共\s*\d|製表|填表|列印|以下空白|※|[*#](?!\w*\d)"
+    r"|(?:notes?|remarks?|source|total|generated|exported|printed)\b)",
+    re.I,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """``values`` has every declared key; it is None for an empty cell, an absent column, or a cell in ``problems``."""
+
+    number: int
+    values: dict[str, Any]
+    problems: tuple[Problem, ...] = ()
+
+
+class Table:
+    """Iterate for the rows, as often as needed. A fault of the whole file raises; a row's faults are on the row."""
+
+    def __init__(self, sheet: Sheet, header: Header, columns: Sequence[Column]) -> None:
+        self._sheet, self._header, self._columns = sheet, header, columns
+        self._places = [(place, Notation(place.unit, sheet.decimal_comma)) for place in header.placed]
+        self._width = max(len(cells) for _, cells in header.rows)
+        self.headings = {place.column.key: place.heading for place in header.placed}
+        """The declared columns that the file has, and what it calls them."""
+        self.ignored_columns = header.ignored
+        self.titles = [
+            " ".join(clean_text(cell) for cell in cells if cell != "")
+            for number, cells in islice(sheet.rows(), MAX_TITLE_ROWS)
+            if number < header.rows[0][0]
+        ]
+        self.note_rows: list[int] = []
+        """Rows passed over as notes or totals; complete once the rows have been read."""
+
+    def __iter__(self) -> Iterator[Row]:
+        self.note_rows = []
+        above: dict[str, Cell] = {}
+        # A lone cell is a note if no data follows it, and otherwise a row that lacks its other cells.
+        undecided: list[Row] = []
+        previous = self._header.rows[-1][0]
+        repeated = [cells for _, cells in self._header.rows]
+        for number, cells in self._sheet.rows():
+            if number <= self._header.rows[-1][0] or cells in repeated:
+                continue
+            row = self._read(number, cells, above)
+            follows_gap, previous = number > previous + 1, number
+            if row.problems:
+                filled = [fold(cell) for cell in cells if cell != ""]
+                is_sparse = len(filled) == 1 or len(filled) < len(self._places)
+                if is_sparse and _NOTE.match(filled[0]):
+                    self.note_rows.append(number)
+                    continue
+                is_prose = len(filled[0]) >= 8 and re.search("[\u4e00-\u9fff ]", filled[0]) is not None
+                is_apart = follows_gap or bool(undecided) or number - 1 in self.note_rows[-1:]
+                if len(filled) == 1 and (is_prose or is_apart) and len(undecided) < _MAX_NOTE_ROWS:
+                    undecided.append(row)
+                    continue
+            yield from undecided
+            undecided.clear()
+            yield row
+        self.note_rows = sorted(self.note_rows + [row.number for row in undecided])
+
+    def checked(self) -> list[Row]:
+        """Every row, or ``InvalidInput`` with the first ``MAX_PROBLEMS`` problems. A table without rows is refused."""
+        rows: list[Row] = []
+        problems: list[Problem] = []
+        for row in self:
+            rows.append(row)
+            problems += row.problems
+            if len(problems) >= MAX_PROBLEMS:
+                break
+        if problems:
+            raise InvalidInput(*problems[:MAX_PROBLEMS])
+        if not rows:
+            raise InvalidInput.of("標題列之下沒有資料", "There are no rows under the header")
+        return rows
+
+    def _read(self, number: int, cells: list[Cell], above: dict[str, Cell]) -> Row:
+        values: dict[str, Any] = {column.key: None for column in self._columns}
+        problems = []
+        if self._sheet.delimiter and any(cells[self._width :]):
+            text = Text(
+                "欄位比標題列多；含逗號或分號的內容請加上引號",
+                "There are more cells than headings; quote any value that holds a comma or semicolon",
+            )
+            problems.append(Problem(text, row=number))
+        for place, notation in self._places:
+            column = place.column
+            cell = cells[place.index] if place.index < len(cells) else ""
+            if column.fill_down:
+                cell = above[column.key] = above.get(column.key, "") if cell in ("", "同上", "〃") else cell
+            try:
+                values[column.key] = _read_cell(column, cell, notation)
+            except InvalidInput as error:
+                problems += [Problem(problem.text, row=number, column=place.heading) for problem in error.problems]
+        return Row(number, values, tuple(problems))
+
+
+def _read_cell(column: Column, cell: Cell, notation: Notation) -> Any:
+    if isinstance(cell, str):
+        if not clean_text(cell) or (cell in _PLACEHOLDERS and not column.required):
+            if column.required:
+                raise InvalidInput.of("不可空白", "A value is required")
+            return None
+        if cell in _ERRORS:
+            raise refusal(cell, "是公式錯誤或尚未計算的公式", "is a formula's error, or a formula never calculated")
+        if "\ufffd" in cell:
+            raise refusal(cell, "含有亂碼，請由原始檔重新匯出", "has garbled characters; export the original again")
+        if len(cell) > column.max_length:
+            raise refusal(cell, f"超過 {column.max_length} 字", f"is longer than {column.max_length} characters")
+    return column.read(cell, notation)
+
+
+def read_table(data: bytes | str, columns: Sequence[Column]) -> Table:
+    """Find the header, on whichever sheet has it, or raise ``InvalidInput``. A ``str`` is pasted text."""
+    found: list[tuple[Sheet, Header, bool]] = []
+    is_empty = True
+    for sheet in read_sheets(data):
+        top = list(islice(sheet.rows(), MAX_TITLE_ROWS + 3))
+        is_empty = is_empty and not top
+        if header := find_header(top, columns):
+            found.append((sheet, header, top[-1][0] > header.rows[-1][0]))
+    if is_empty:
+        raise InvalidInput.of("檔案是空的", "The file is empty")
+    if not found:
+        required = [column.name for column in columns if column.required]
+        raise InvalidInput.of(
+            f"找不到標題列，須有這些欄位：{'、'.join(name.zh for name in required)}",
+            f"No header row was found; it needs the columns {', '.join(f'{n.en} ({n.zh})' for n in required)}",
+        )
+    usable = [sheet.name for sheet, header, has_rows in found if has_rows and not header.missing]
+    if len(usable) > 1:
+        raise InvalidInput.of(
+            f"工作表「{usable[0]}」與「{usable[1]}」都有資料，請合併為一張或分別匯入",
+            f'The sheets "{usable[0]}" and "{usable[1]}" both hold such a table; join them or import each alone',
+        )
+    sheet, header, _ = min(found, key=lambda entry: (len(entry[1].missing), not entry[2]))
+    header.check()
+    return Table(sheet, header, columns)
