@@ -17,12 +17,13 @@ class Form:
     """A kind of form, laid out by ``templates/forms/<kind>.typ``.
 
     ``title`` is short, and its Chinese names the file. ``drawings`` makes SVG from the fields at render time,
-    by name; the template places one with ``picture(name)``.
+    by name; the template places one with ``picture(name)``. ``derived`` adds fields that are easier made in Python.
     """
 
     kind: str
     title: Text
     drawings: Callable[[Fields], Mapping[str, str]] | None = None
+    derived: Callable[[Fields], Fields] | None = None
 
 
 @cache

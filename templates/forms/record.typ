@@ -1,0 +1,115 @@
+#import "parts/visit.typ": *
+#show: form.with(title: "第一類電信事業電臺電磁波量測紀錄表", annex: "附表二", landscape: true, size: 9pt)
+
+#let density-unit = [(mW/cm²)]
+#let method-marks = (peak: "峰", channel_power: "通")
+#let methods = fields.points.map(point => point.readings.map(reading => reading.method)).flatten()
+
+#let verdict(complies, between: linebreak()) = [#tick(complies)[符合]#between#tick(not complies)[不符合]]
+#let lines(..parts) = parts.pos().filter(part => part != none).join(linebreak())
+
+#let reading-cells(reading) = {
+  let mark = if reading.method != none { text(7pt)[ #method-marks.at(reading.method)] }
+  let measured-as-field = reading.power_dbm == none
+  (
+    plain(reading.frequency_mhz, places: 4),
+    [#fixed(reading.power_dbm, 2)#if not measured-as-field { mark }],
+    fixed(reading.antenna_factor_db_m, 2),
+    fixed(reading.cable_loss_db, 2),
+    [#fixed(reading.field_dbuv_m, 2)#if measured-as-field { mark }],
+    significant(reading.field_v_m),
+    significant(reading.density_mw_cm2),
+  )
+}
+
+// A point with many readings is cut into groups that each stay on one page and repeat its name and sum.
+#let point-rows(point) = for (index, group) in point.readings.chunks(8).enumerate() {
+  let span = table.cell.with(rowspan: group.len(), breakable: (point.name + point.antenna).len() > 300)
+  let digits = digits-to-tell(point.total_mw_cm2, point.limit_mw_cm2, point.complies)
+  (
+    span(lines(narrow(point.antenna), if point.direction_deg != none [#plain(point.direction_deg, places: 1)°])),
+    span(lines(
+      narrow(point.name) + if index > 0 [（續）],
+      if point.distance_m != none [#plain(point.distance_m, places: 2) 公尺],
+    )),
+    ..reading-cells(group.first()),
+    span(lines(significant(point.total_mw_cm2, digits: digits), text(7pt)[比值和 #significant(point.ratio_sum, digits: 3)])),
+    span(lines(
+      [#significant(point.limit_mw_cm2, digits: digits) 以下],
+      text(7pt)[依 #plain(point.limit_frequency_mhz, places: 4) MHz],
+    )),
+    span(align: left + horizon, verdict(point.complies)),
+    ..group.slice(1).map(reading-cells).flatten(),
+  )
+}
+
+#let carrier-row(carrier) = {
+  let level(value) = [ #blank(if value != none { fixed(value, 2) }) ]
+  let digits = digits-to-tell(carrier.eirp_w, carrier.limit_w, carrier.complies)
+  let names = (carrier.name, if carrier.frequency_mhz != none [#plain(carrier.frequency_mhz, places: 4) MHz])
+  let name = names.filter(part => part != none).join("，")
+  let cell = table.cell.with(breakable: false)
+  (
+    cell(colspan: 2, lines([EIRP], narrow(name, longest: 16))),
+    cell(colspan: 7, align: left + horizon, lines(
+      [量測點#level(carrier.test_point_dbm)dBm ＋ 量測點校正#level(carrier.correction_db)dB（發射機#level(carrier.transmitter_dbm)dBm － 耦合器#level(carrier.coupler_dbm)dB）－ 連接器#level(carrier.connector_loss_db)dB],
+      [－ 電纜線#level(carrier.feeder_loss_db)dB ＋ 天線增益#level(carrier.antenna_gain_dbi)dBi ＋ 其他（項目 #blank(carrier.other_item) 增（損）#level(carrier.other_db)dB）],
+    )),
+    cell(lines([#significant(carrier.eirp_w, digits: digits) 瓦], [#fixed(carrier.eirp_dbm, 2) dBm])),
+    cell(lines([EIRP 值：], [#significant(carrier.limit_w, digits: digits) 瓦以下])),
+    cell(align: left + horizon, verdict(carrier.complies)),
+  )
+}
+
+#let wide(body, ..arguments) = table.cell(colspan: 12, align: left, ..arguments, body)
+
+#let notes = {
+  let bases = fields.carriers.map(carrier => carrier.limit_basis).filter(basis => basis != none).dedup()
+  (
+    [各頻率先換算為功率密度再加總。規範值取附表六中該量測點最低頻率之值；本要點未定明取何頻率，此係比照「1900MHz 數位式低功率無線電話基地臺審驗技術規範」5.2.2.3(2)(B)。],
+    [比值和為各頻率之功率密度除以其規範值後之總和（ICNIRP 方法），僅供參考。判定以未經四捨五入之數值為準。],
+    if bases.len() > 0 [EIRP 規範值依據：#bases.join("；")。],
+    if methods.any(method => method != none) [「峰」為取自頻譜之峰值；「通」為對載波頻寬積分之通道功率。],
+  ).filter(note => note != none)
+}
+
+#place(top + right, text(10pt, case-number))
+#block(below: 2.5mm, text(10pt, grid(
+  columns: (3fr, 2fr),
+  row-gutter: 1.8mm,
+  column-gutter: 4mm,
+  ..visit-head,
+  grid.cell(colspan: 2, visit-address),
+)))
+
+#ruled(
+  columns: (23fr, 25fr, 20fr, 21fr, 19fr, 18fr, 20fr, 20fr, 26fr, 29fr, 27fr, 21fr),
+  align: center + horizon,
+  inset: (x: 1.5mm, y: 1.2mm),
+  table.header(
+    ..([天線方向], [量測距離], [頻率\ MHz], [功率值\ Pr(dBm)], [天線因子\ AF(dB/m)], [電纜損耗\ CL(dB)]).map(
+      head-cell.with(rowspan: 2),
+    ),
+    head-cell(colspan: 2)[電場強度],
+    ..([功率密度\ #density-unit], [功率密度合計值\ #density-unit], [功率密度規範值\ #density-unit], [量測結果]).map(
+      head-cell.with(rowspan: 2),
+    ),
+    head-cell[(dBµV/m)],
+    head-cell[(V/m)],
+  ),
+  ..fields.points.map(point-rows).flatten(),
+  ..fields.carriers.map(carrier-row).flatten(),
+  ..if fields.carriers.len() == 0 { (wide[EIRP：本次未量測。],) },
+  wide(fill: shade, breakable: false, inset: 2mm, text(10.5pt, {
+    bold(if fields.carriers.len() == 0 [量測結果（僅就電波功率密度）：] else [量測結果（EIRP 及電波功率密度）：])
+    verdict(fields.complies, between: h(2em))
+    if fields.self_measured [#h(1fr)本表為業者自行量測之紀錄]
+  })),
+  wide(entry("備註", fields.remark)),
+  ..if fields.instruments.len() > 0 { (wide(entry("量測設備", lines(..fields.instruments))),) },
+)
+
+#block(breakable: false, above: 2mm, {
+  text(7.5pt, fill: quiet, enum(..notes))
+  block(above: 5mm, text(10.5pt, grid(columns: (3fr, 2fr), column-gutter: 4mm, ..visit-foot)))
+})
