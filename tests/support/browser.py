@@ -1,0 +1,51 @@
+"""The machine's own Chromium, driven by Playwright, and an accessibility check."""
+
+import contextlib
+
+from axe_playwright_python.base import AXE_SCRIPT
+from playwright.sync_api import sync_playwright
+
+from tests.support.processes import find_program, require
+
+DESKTOP = {"width": 1280, "height": 900}
+PHONE = {"width": 375, "height": 740}
+
+# These keep the browser from calling its maker's servers.
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+_WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+
+
+@contextlib.contextmanager
+def chromium():
+    """A Playwright ``Browser``. Only one may be open in a thread, and ``asyncio.run`` fails there meanwhile."""
+    program = require("Chromium", find_program("chromium", "chromium-browser", "google-chrome"))
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=_FLAGS)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def accessibility_violations(page):
+    """One line for each element that breaks WCAG 2.2 AA, by axe.
+
+    The script goes in through the debugger, so the page's Content-Security-Policy stays in force. Preloading is off,
+    since it fetches stylesheets in a way that a strict policy blocks.
+    """
+    page.evaluate(AXE_SCRIPT)
+    options = {"runOnly": {"type": "tag", "values": _WCAG_22_AA}, "resultTypes": ["violations"], "preload": False}
+    violations = page.evaluate("options => axe.run(document, options).then(result => result.violations)", options)
+    return [f"{rule['id']}: {rule['help']}: {node['html'][:200]}" for rule in violations for node in rule["nodes"]]
+
+
+def assert_accessible(page):
+    violations = accessibility_violations(page)
+    assert not violations, "\n".join([page.url, *violations])

@@ -1,0 +1,170 @@
+"""A real SMTP server that keeps what it receives, and misbehaves on request."""
+
+import asyncio
+import functools
+import ssl
+import tempfile
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+import trustme
+from aiosmtpd.smtp import SMTP, AuthResult
+
+from notifications.catcher import LoopbackSmtp, parse_mail
+from tests.support.processes import free_port, wait_until
+
+ANYONE = "*"
+_SCHEMES = {"plain": "smtp", "starttls": "smtp+starttls", "tls": "smtps"}
+
+
+class Received:
+    """The envelope and ``raw`` bytes; parsed when first asked for message_id, subject, text, html or attachments."""
+
+    def __init__(self, sender, recipient, raw):
+        self.sender, self.recipient, self.raw = sender, recipient, raw
+
+    @functools.cached_property
+    def parsed(self):
+        return parse_mail(self.raw)
+
+    @property
+    def filenames(self):
+        return [attachment.filename for attachment in self.parsed.attachments]
+
+    def __getattr__(self, name):
+        if name in ("message_id", "subject", "date", "text", "html", "attachments"):
+            return getattr(self.parsed, name)
+        raise AttributeError(name)
+
+    def __repr__(self):
+        return f"<Received {self.recipient}: {self.subject}>"
+
+
+@dataclass
+class _Fault:
+    address: str
+    at: str
+    times: int | None
+    reply: str | None = None
+    stall_s: float | None = None
+
+
+class SmtpSink(LoopbackSmtp):
+    """``security`` is plain, starttls or tls (trust ``ca_file``); ``login`` is a (user, password) to demand.
+
+    A fault applies to one address or ``ANYONE``, ``times`` times or until ``behave()``, ``at`` one of:
+    "mail" (by the sender's address), "rcpt", "data" (the mail is not kept) or "stored" (kept, but not yet answered).
+    """
+
+    def __init__(self, security="plain", login=None, certificate_name="127.0.0.1", **smtp_options):
+        super().__init__(self._session, free_port())
+        self.security, self.login = security, login
+        self.messages = []
+        self.connections = 0
+        self.faults_fired = 0
+        self.ca_file = None
+        self._faults = []
+        self._lock = threading.Lock()
+        self._options = {"hostname": "sink.example.test", **smtp_options}
+        if security != "plain":
+            authority = trustme.CA()
+            self._folder = tempfile.TemporaryDirectory(prefix="emfdesk-smtp-")
+            self.ca_file = str(Path(self._folder.name) / "ca.pem")
+            authority.cert_pem.write_to_path(self.ca_file)
+            self._tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+            authority.issue_cert(certificate_name).configure_cert(self._tls)
+        if security == "starttls":
+            self._options |= {"tls_context": self._tls, "require_starttls": True}
+        if login:
+            self._options |= {"authenticator": self._authenticate, "auth_require_tls": security == "starttls"}
+
+    @property
+    def url(self):
+        login = ":".join(quote(part, safe="") for part in self.login) + "@" if self.login else ""
+        return f"{_SCHEMES[self.security]}://{login}127.0.0.1:{self.port}"
+
+    def to(self, recipient):
+        return [message for message in self.messages if message.recipient == recipient]
+
+    def wait_for(self, count=1, to=None, timeout_s=30.0):
+        def received():
+            return self.to(to) if to else list(self.messages)
+
+        wait_until(lambda: len(received()) >= count, f"{count} mails to {to or 'anyone'}", timeout_s)
+        return received()
+
+    def refuse(self, address=ANYONE, reply="550 5.1.1 No such user", *, at="rcpt", times=None):
+        self._add(_Fault(address, at, times, reply=reply))
+
+    def stall(self, address=ANYONE, seconds=3600.0, *, at="rcpt", times=None):
+        self._add(_Fault(address, at, times, stall_s=seconds))
+
+    def drop(self, address=ANYONE, *, at="rcpt", times=None):
+        self._add(_Fault(address, at, times))
+
+    def behave(self):
+        with self._lock:
+            self._faults.clear()
+
+    def kill(self):
+        """As ``stop``, which already cuts every connection without a word."""
+        self.stop()
+
+    def __exit__(self, *_):
+        self.stop()
+        if self.ca_file:
+            self._folder.cleanup()
+
+    async def handle_MAIL(self, server, session, envelope, address, options):
+        if self.login and not session.authenticated:
+            return "530 5.7.0 Authentication required"
+        if reply := await self._misbehave(server, "mail", [address]):
+            return reply
+        envelope.mail_from = address
+        return "250 OK"
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if reply := await self._misbehave(server, "rcpt", [address]):
+            return reply
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
+    async def handle_DATA(self, server, session, envelope):
+        if reply := await self._misbehave(server, "data", envelope.rcpt_tos):
+            return reply
+        self.messages.extend(Received(envelope.mail_from, to, envelope.original_content) for to in envelope.rcpt_tos)
+        return await self._misbehave(server, "stored", envelope.rcpt_tos) or "250 2.0.0 Queued"
+
+    def _add(self, fault):
+        if fault.at not in ("mail", "rcpt", "data", "stored"):
+            raise ValueError(f"No such step: {fault.at}")
+        with self._lock:
+            self._faults.append(fault)
+
+    async def _misbehave(self, server, at, addresses):
+        with self._lock:
+            due = (f for f in self._faults if f.at == at and f.times != 0 and f.address in (ANYONE, *addresses))
+            if (fault := next(due, None)) is None:
+                return None
+            self.faults_fired += 1
+            if fault.times is not None:
+                fault.times -= 1
+        if fault.stall_s is not None:
+            await asyncio.sleep(fault.stall_s)
+        elif fault.reply is None:
+            server.transport.abort()
+            raise asyncio.CancelledError
+        return fault.reply
+
+    def _session(self):
+        self.connections += 1
+        return SMTP(self, **self._options)
+
+    def _authenticate(self, server, session, envelope, mechanism, given):
+        return AuthResult(success=(given.login.decode(), given.password.decode()) == tuple(self.login), handled=False)
+
+    async def _listen(self):
+        tls = self._tls if self.security == "tls" else None
+        return await asyncio.get_running_loop().create_server(self._session, "127.0.0.1", self.port, ssl=tls)
