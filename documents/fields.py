@@ -60,7 +60,7 @@ class Slip2Fields(OperatorSlip):
     agency: str | None
     planned_on: str | None
     measured_on: str | None
-    complies: bool | None  # None leaves both boxes empty.
+    complies: bool | None  # None leaves both boxes empty. 符合 speaks for EIRP as well as power density.
 
 
 class Slip3Fields(OperatorSlip):

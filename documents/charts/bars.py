@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from documents import svg
 from documents.charts.frame import DEFAULT_WIDTH, colour, empty_chart, figure, legend, linear_axis, value_grid
@@ -31,12 +31,13 @@ def vertical_bars(
     height: float = 240,
     language: Language = "zh",
 ) -> str:
-    """``unit`` follows each total, such as ``%``. The axis reaches at least ``maximum``."""
+    """``unit`` follows each figure, such as ``%``. The axis reaches at least ``maximum``."""
     totals = _totals(categories, series)
     if not totals:
         return empty_chart(title, width, language)
     known = [total for total in totals if total is not None]
     axis = linear_axis(0, max([*known, maximum or 0]) or 1, whole=all(total == int(total) for total in known))
+    axis = replace(axis, ticks=tuple((value, label + unit) for value, label in axis.ticks))
     parts, top = _legend(series, width)
     left, right, top, bottom = axis.label_width + 10, width - 8, top + 20, top + height - 24
     parts += value_grid(axis, left, right, top, bottom)

@@ -1,5 +1,6 @@
 """Line plots for calibration tables and spectrum traces."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -69,7 +70,9 @@ def line_plot(
     mask_x, mask_y = _cut(*_in_order(mask), x_axis) if mask else (np.empty(0), np.empty(0))
     levels = np.concatenate([mask_y, *(y for _, _, y in drawn)])
     levels = levels[np.isfinite(levels)]
-    y_axis = linear_axis(float(levels.min()), float(levels.max()), steps=7)
+    # A peak that touched the frame would look cut off.
+    headroom = 0.02 * float(np.ptp(levels))
+    y_axis = linear_axis(float(levels.min()), float(levels.max()) + headroom, steps=8)
 
     entries = [(name, colour(index)) for index, (name, _, _) in enumerate(drawn)]
     entries += [(mask.name, svg.RED)] if mask and mask_x.size else []
@@ -147,7 +150,7 @@ class _Plot:
         finite = np.isfinite(y)
         highs, lows = np.where(finite, y, -np.inf), np.where(finite, y, np.inf)
         kept = [0, x.size - 1]
-        for start, stop in zip(edges[:-1], edges[1:], strict=True):
+        for start, stop in itertools.pairwise(edges):
             kept += [start + highs[start:stop].argmax(), start + lows[start:stop].argmin()]
         return np.unique(kept)
 

@@ -37,7 +37,7 @@ def percent_of_limit(share: Share) -> str:
 def share_bars(shares: Sequence[Share], *, title: str, width: float = DEFAULT_WIDTH, language: Language = "zh") -> str:
     if not shares:
         return empty_chart(title, width, language)
-    over = Text(" 超過", " over").say(language)
+    over = Text("（超過）", " (exceeds)").say(language)
     names = [svg.shortened(share.name, width * 0.3) for share in shares]
     labels = [percent_of_limit(share) + ("" if share.complies else over) for share in shares]
     left = max(map(svg.text_width, names)) + 10

@@ -1,5 +1,6 @@
 """Puts each label near its mark, where it covers the least."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -58,6 +59,7 @@ class Labels:
         self._area = area
         self._solids: list[Box] = []
         self._lines: list[tuple[Position, Position]] = []
+        self._marks: list[Position] = []
         self._leaders: list[str] = []
         self._texts: list[str] = []
 
@@ -68,8 +70,13 @@ class Labels:
     def avoid(self, box: Box) -> None:
         self._solids.append(box)
 
+    def mark(self, centre: Position, half_width: float, half_height: float) -> None:
+        """An antenna or a point: no label covers it, and a label beside it that names something else gets a leader."""
+        self._marks.append(centre)
+        self.avoid(Box.around(centre, half_width, half_height))
+
     def avoid_line(self, *corners: Position) -> None:
-        self._lines += zip(corners, corners[1:], strict=False)
+        self._lines += itertools.pairwise(corners)
 
     def add(
         self, anchor: Position, lines: Sequence[str], fill: str = svg.INK, *, may_cover_anchor: bool = False
@@ -85,7 +92,7 @@ class Labels:
             if cost < best_cost:
                 best, best_gap, best_cost = box, gap, cost
         self.avoid(best)
-        if best_gap > _GAPS[0]:
+        if best_gap > _GAPS[0] or self._could_name_another(best, anchor):
             self._leaders.append(svg.line(anchor, best.nearest(anchor), fill, stroke_width=0.5))
             self.avoid_line(anchor, best.nearest(anchor))
         self._texts.append(
@@ -110,10 +117,16 @@ class Labels:
                 centre = anchor[0] + across / reach * (half_width + gap), anchor[1] + down / reach * (half_height + gap)
                 yield gap, Box.around(centres.nearest(centre), half_width, half_height)
 
+    def _could_name_another(self, box: Box, anchor: Position) -> bool:
+        return any(
+            math.dist(mark, anchor) > 1 and math.dist(mark, box.nearest(mark)) < _GAPS[1] + 2 for mark in self._marks
+        )
+
     def _cost(self, box: Box, anchor: Position, enough: float) -> float:
         cost = _SOLID_COST * sum(box.overlap(solid) for solid in self._solids)
         if cost >= enough:
             return cost
+        cost += _GAPS[2] * self._could_name_another(box, anchor)
         end = box.nearest(anchor)
         crossed = sum(solid.length_inside(anchor, end) for solid in self._solids)
         return cost + crossed + _LINE_COST * sum(box.length_inside(*line) for line in self._lines)

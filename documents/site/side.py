@@ -56,7 +56,8 @@ def side_view(site: Site, language: Language = "zh") -> str:
         spread = min(6, (_FLOOR_Y - y) / 4)
         parts += [svg.line(top, (x + side * spread, _FLOOR_Y), marks.POINT) for side in (-1, 1)]
         parts.append(marks.point_mark(top))
-        labels.avoid(Box(x - 5, y - 5, x + 5, _FLOOR_Y))
+        labels.mark(top, 5, 5)
+        labels.avoid(Box(x - 5, y + 5, x + 5, _FLOOR_Y))
 
     for antenna in site.antennas:
         labels.add(view.at(antenna, antenna.height_m), marks.antenna_words(antenna, language), marks.ANTENNA)
@@ -89,7 +90,7 @@ def _fit(site: Site) -> _Elevation:
 
 def _antenna(antenna: Antenna, view: _Elevation, labels: Labels) -> str:
     x, y = at = view.at(antenna, antenna.height_m)
-    labels.avoid(Box.around(at, 5, 9))
+    labels.mark(at, 5, 9)
     panel = svg.rectangle(x - 3.5, y - 8, 7, 16, marks.ANTENNA, stroke=svg.PAPER)
     if antenna.direction_deg is None:
         return panel
@@ -170,7 +171,7 @@ def _foot(site: Site, view: _Elevation, y: float, language: Language) -> list[st
         else Text("由東向西看（左南右北）。", "Looking west. ")
     )
     projected = Text(
-        "標示數值為實際水平距離，線長為其投影。", "Figures are true level distances; lines are their projections."
+        "標示數值為實際水平距離，線長為其投影。", "Figures are true horizontal distances; lines are their projections."
     )
     return [
         svg.text(8, y + 6, levels.say(language), size=_TEXT_SIZE, fill=svg.QUIET),

@@ -40,7 +40,7 @@ def top_view(site: Site, language: Language = "zh") -> str:
     parts += [_antenna(antenna, place, labels) for antenna in site.antennas]
     for point in site.points:
         parts.append(marks.point_mark(place(point.x, point.y)))
-        labels.avoid(Box.around(place(point.x, point.y), 5, 5))
+        labels.mark(place(point.x, point.y), 5, 5)
 
     for point in site.points:
         labels.add(place(point.x, point.y), [point.label], marks.POINT)
@@ -49,11 +49,11 @@ def top_view(site: Site, language: Language = "zh") -> str:
         along = min(0.8, 0.5 + _ARROW_LENGTH / 2 / max(math.dist(start, end), 1))
         anchor = start[0] + (end[0] - start[0]) * along, start[1] + (end[1] - start[1]) * along
         labels.add(anchor, [words], marks.POINT, may_cover_anchor=True)
-    for antenna in site.antennas:
-        labels.add(place(antenna.x, antenna.y), marks.antenna_words(antenna, language), marks.ANTENNA)
     for structure in site.structures:
         centre = place(structure.shape.x, structure.shape.y)
         labels.add(centre, marks.structure_words(structure, language), may_cover_anchor=True)
+    for antenna in site.antennas:
+        labels.add(place(antenna.x, antenna.y), marks.antenna_words(antenna, language), marks.ANTENNA)
 
     return svg.drawing(
         marks.WIDTH,
@@ -86,7 +86,7 @@ def _structure(structure: Structure, place: Placer, scale: float, labels: Labels
     across, down = (half_m * scale for half_m in marks.half_size_m(structure))
     corners = [(x - across, y - down), (x + across, y - down), (x + across, y + down), (x - across, y + down)]
     labels.avoid_line(*corners, corners[0])
-    if across < 28 or down < 15:
+    if across < 24 or down < 15:
         # Too small to hold its label, which would hide it.
         labels.avoid(Box.around((x, y), across, down))
     if isinstance(structure.shape, Circle):
@@ -110,9 +110,11 @@ def _sector(at: Position, direction_deg: float | None, radius: float) -> str:
 
 def _antenna(antenna: Antenna, place: Placer, labels: Labels) -> str:
     at = place(antenna.x, antenna.y)
-    labels.avoid(Box.around(at, 5, 5))
+    labels.mark(at, 5, 5)
     if antenna.direction_deg is None:
         return marks.antenna_mark(at)
+    rim = (antenna.direction_deg + SECTOR_HALF_ANGLE_DEG * side for side in (-1, -0.5, 0, 0.5, 1))
+    labels.avoid_line(at, *(marks.towards(at, bearing_deg, _SECTOR_RADIUS) for bearing_deg in rim), at)
     for along in (0.4, 0.65, 0.88):
         labels.avoid(Box.around(marks.towards(at, antenna.direction_deg, _ARROW_LENGTH * along), 4, 4))
     return marks.arrow(at, antenna.direction_deg, _ARROW_LENGTH, marks.ANTENNA) + marks.antenna_mark(at)
@@ -137,7 +139,7 @@ def _key(scale: float, language: Language) -> list[str]:
         (Text("正前方左右 45°", "45° each side"), _sector((x - 8, top + 3 * step), 90, 15)),
         (Text(f"量測點（高 {height}）", f"Point at {height}"), marks.point_mark((x, top + 4 * step))),
         (
-            Text("水平距離", "Level distance"),
+            Text("水平距離", "Distance"),
             svg.line((x - 9, top + 5 * step), (x + 9, top + 5 * step), marks.POINT, stroke_dasharray="4 3"),
         ),
     ]

@@ -87,7 +87,7 @@
       [#case-number #h(1fr) 第 #here().page() 頁，共 #counter(page).final().first() 頁]
     },
   )
-  show regex("[^\s\p{Han}]{26,}"): break-anywhere
+  show regex("[^\s\p{Han}]{21,}"): break-anywhere
   show heading.where(level: 1): it => align(center, block(below: 5mm, text(17pt, tracking: 0.04em, bold(it.body))))
   show heading.where(level: 2): it => block(above: 1.3em, below: 0.6em, sticky: true, text(size * 1.1, bold(it.body)))
 

@@ -42,7 +42,7 @@
 
 == 這些數字是什麼
 - #bold[電波功率密度]是量測點上電波的強度。同一點量到的各頻率先加總，再和規範值比較；100% 就是規範值。
-- #bold[發射功率（EIRP）]是天線朝最強方向發射的等效功率，另有規範值。#if fields.eirp_complies == none [本次沒有量測這一項。] else if fields.eirp_complies [本次結果沒有超過。] else [#bold[本次結果超過規範值]，因此即使各量測點都沒有超過，整體結果仍是不符合。]
+- #bold[發射功率（EIRP）]是天線朝最強方向發射的等效功率，另有規範值。#if fields.eirp_complies == none [本次沒有量測這一項。] else if fields.eirp_complies [本次結果沒有超過。] else [#bold[本次結果超過規範值]。只要其中一項超過，整體結果就是不符合。]
 
 == 這次量測的範圍
 本次由#(fields.agency)量測。結果只代表量測當時、附表二所列的位置和頻率，不包含其他時間、位置或電波來源，也不是健康評估。
@@ -51,6 +51,7 @@
 #if exceeding.len() > 0 or fields.eirp_complies == false [
   不符合規範的結果會通報國家通訊傳播委員會。您可以向業者詢問改善的方式和時間。
 ]
+
 請告知單號，洽詢#fields.operator#if fields.contact != none {
   let numbers = (fields.contact.phone, fields.contact.mobile).filter(number => number != none)
   [ #fields.contact.name]

@@ -25,15 +25,21 @@
 // A point with many readings is cut into groups that each stay on one page and repeat its name and sum.
 #let point-rows(point) = for (index, group) in point.readings.chunks(8).enumerate() {
   let span = table.cell.with(rowspan: group.len(), breakable: (point.name + point.antenna).len() > 300)
+  let direction = if point.direction_deg != none [#plain(point.direction_deg, places: 1)°]
+  let facing = (point.antenna, direction).filter(part => part != none)
   let digits = digits-to-tell(point.total_mw_cm2, point.limit_mw_cm2, point.complies)
   (
-    span(lines(narrow(point.antenna), if point.direction_deg != none [#plain(point.direction_deg, places: 1)°])),
+    span(if facing.len() > 0 { narrow(lines(..facing)) } else [—]),
     span(lines(
       narrow(point.name) + if index > 0 [（續）],
       if point.distance_m != none [#plain(point.distance_m, places: 2) 公尺],
     )),
     ..reading-cells(group.first()),
-    span(lines(significant(point.total_mw_cm2, digits: digits), text(7pt)[比值和 #significant(point.ratio_sum, digits: 3)])),
+    span(lines(
+      significant(point.total_mw_cm2, digits: digits),
+      if group.len() < point.readings.len() { text(7pt)[全點 #point.readings.len() 個頻率合計] },
+      text(7pt)[比值和 #significant(point.ratio_sum, digits: 3)],
+    )),
     span(lines(
       [#significant(point.limit_mw_cm2, digits: digits) 以下],
       text(7pt)[依 #plain(point.limit_frequency_mhz, places: 4) MHz],
@@ -51,17 +57,15 @@
   let cell = table.cell.with(breakable: false)
   (
     cell(colspan: 2, lines([EIRP], narrow(name, longest: 16))),
-    cell(colspan: 7, align: left + horizon, lines(
-      [量測點#level(carrier.test_point_dbm)dBm ＋ 量測點校正#level(carrier.correction_db)dB（發射機#level(carrier.transmitter_dbm)dBm － 耦合器#level(carrier.coupler_dbm)dB）－ 連接器#level(carrier.connector_loss_db)dB],
-      [－ 電纜線#level(carrier.feeder_loss_db)dB ＋ 天線增益#level(carrier.antenna_gain_dbi)dBi ＋ 其他（項目 #blank(carrier.other_item) 增（損）#level(carrier.other_db)dB）],
-    )),
+    cell(colspan: 7, align: left + horizon, text(8.3pt, lines(
+      [量測點#level(carrier.test_point_dbm)dBm ＋ 量測點校正#level(carrier.correction_db)dB（發射機#level(carrier.transmitter_dbm)dBm － 耦合器#level(carrier.coupler_dbm)dB）],
+      [－ 連接器#level(carrier.connector_loss_db)dB － 電纜線#level(carrier.feeder_loss_db)dB ＋ 天線增益#level(carrier.antenna_gain_dbi)dBi ＋ 其他（項目 #blank(carrier.other_item, width: 2em) 增（損）#level(carrier.other_db)dB）],
+    ))),
     cell(lines([#significant(carrier.eirp_w, digits: digits) 瓦], [#fixed(carrier.eirp_dbm, 2) dBm])),
     cell(lines([EIRP 值：], [#significant(carrier.limit_w, digits: digits) 瓦以下])),
     cell(align: left + horizon, verdict(carrier.complies)),
   )
 }
-
-#let wide(body, ..arguments) = table.cell(colspan: 12, align: left, ..arguments, body)
 
 #let notes = {
   let bases = fields.carriers.map(carrier => carrier.limit_basis).filter(basis => basis != none).dedup()
@@ -99,14 +103,20 @@
   ),
   ..fields.points.map(point-rows).flatten(),
   ..fields.carriers.map(carrier-row).flatten(),
-  ..if fields.carriers.len() == 0 { (wide[EIRP：本次未量測。],) },
-  wide(fill: shade, breakable: false, inset: 2mm, text(10.5pt, {
+  ..if fields.carriers.len() == 0 { (table.cell(colspan: 12, align: left)[EIRP：本次未量測。],) },
+)
+
+#v(2mm, weak: true)
+#ruled(
+  columns: 1fr,
+  inset: (x: 2mm, y: 1.4mm),
+  table.cell(fill: shade, breakable: false, inset: 2mm, text(10.5pt, {
     bold(if fields.carriers.len() == 0 [量測結果（僅就電波功率密度）：] else [量測結果（EIRP 及電波功率密度）：])
     verdict(fields.complies, between: h(2em))
     if fields.self_measured [#h(1fr)本表為業者自行量測之紀錄]
   })),
-  wide(entry("備註", fields.remark)),
-  ..if fields.instruments.len() > 0 { (wide(entry("量測設備", lines(..fields.instruments))),) },
+  entry("備註", fields.remark),
+  ..if fields.instruments.len() > 0 { (entry("量測設備", lines(..fields.instruments)),) },
 )
 
 #block(breakable: false, above: 2mm, {

@@ -8,7 +8,7 @@
 #slip-table(
   ..applicant-row(fields.applicant),
   row(entry("電臺地址", fields.station_address)),
-  row(at-least(92mm)[申請問題與狀況：#parbreak()#fields.concern]),
+  row(at-least(110mm)[申請問題與狀況：#parbreak()#fields.concern]),
   row(entry("受理業者", fields.operator)),
   ..person-row("受理人員", fields.handler),
   ..person-row("窗口服務人員", fields.clerk),

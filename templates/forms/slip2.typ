@@ -31,9 +31,6 @@
     })
   }),
   row[量測日期：#roc-date(fields.measured_on)],
-  row({
-    result-boxes(fields.complies)
-    indented(text(10pt)[※檢附量測紀錄表。])
-  }),
-  remark-row(14mm),
+  row(result-boxes(fields.complies)),
+  remark-row(24mm),
 )
