@@ -24,7 +24,7 @@
     + 須標示出所選量測點之位置及天線水平距離。
     + 須標示出天線位置、方向及高度。
   ]),
-  view("量測位置上視圖", fields.top_view_file, 95mm),
-  view("量測位置側視圖", fields.side_view_file, 76mm),
+  view("量測位置上視圖", fields.top_view_file, 92mm),
+  view("量測位置側視圖", fields.side_view_file, 70mm),
   ..visit-foot.map(table.cell.with(inset: (x: 2.5mm, y: 3mm))),
 )

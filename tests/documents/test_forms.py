@@ -181,3 +181,7 @@ def test_the_envelope_window_shows_the_name_and_address_alone(address):
 
     pages(render("letter", recipient_address=address))[0].extract_text(visitor_text=visit)
     assert squeezed("".join(in_window)) == squeezed(address) + "王範例君啟"
+
+
+def test_the_diagram_keeps_its_signatures_on_the_page_when_names_wrap():
+    assert len(pages(render("diagram", station_address="臺北市範例區" * 10, agency="示範實驗室" * 6))) == 1
