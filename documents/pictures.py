@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from xml.parsers import expat
 
 from PIL import Image, ImageOps
@@ -12,6 +13,7 @@ MAX_PIXELS = 60_000_000
 # 300 dots an inch across the printed width of A4. More only makes the mail heavier.
 PRINTED_SIDE_PX = 2100
 
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
 _RASTER_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
 
 
@@ -33,17 +35,24 @@ def as_svg(content: bytes, *, field: str | None = None) -> str:
 
 
 def _svg_text(content: bytes) -> str:
-    declared: list[str | None] = []
+    # Decoded here, since expat reads no double-byte code page.
+    text = content.decode(_encoding(content)).lstrip("\ufeff \t\r\n")
     elements: list[str] = []
     parser = expat.ParserCreate(namespace_separator=" ")
-    parser.XmlDeclHandler = lambda _version, encoding, _standalone: declared.append(encoding)
     parser.StartElementHandler = lambda name, _attributes: elements.append(name)
-    parser.Parse(content.lstrip(), True)
+    parser.Parse(text, True)
     if elements[0] != "http://www.w3.org/2000/svg svg":
         raise ValueError("Not an SVG document")
-    wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-    encoding = "utf-16" if wide else next(filter(None, declared), "utf-8")
-    return content.decode(encoding).lstrip("\ufeff \t\r\n")
+    return text
+
+
+def _encoding(content: bytes) -> str:
+    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return "utf-16"
+    declared = _DECLARED_ENCODING.match(content)
+    name = declared[1].decode().lower() if declared else "utf-8"
+    # What Windows calls Big5 is CP950.
+    return "cp950" if name == "big5" else name
 
 
 def _wrap_raster(content: bytes, field: str | None) -> str:

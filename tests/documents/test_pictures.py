@@ -57,9 +57,10 @@ def test_a_photo_is_turned_upright_shrunk_to_print_size_and_loses_its_exif():
         DRAWING.encode("utf-8-sig"),
         f'\r\n<?xml version="1.0"?>\r\n<!-- drawn by hand -->{DRAWING}'.encode(),
         f'<?xml version="1.0" encoding="UTF-16"?>{DRAWING}'.encode("utf-16"),
+        f'<?xml version="1.0" encoding="Big5"?>{DRAWING}'.encode("cp950"),
         f'<!DOCTYPE svg PUBLIC "-//W3C//DTD SVG 1.1//EN" "svg11.dtd">{DRAWING}'.encode(),
     ],
-    ids=["plain", "bom", "preamble", "utf-16", "doctype"],
+    ids=["plain", "bom", "preamble", "utf-16", "big5", "doctype"],
 )
 def test_an_svg_keeps_its_words_however_saved_and_whatever_its_font(content):
     renderer().check_picture(content)
