@@ -1,0 +1,120 @@
+"""``emfdesk calc``: the arithmetic by itself, with no data folder."""
+
+import json
+from dataclasses import asdict, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from language import InvalidInput
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+
+_OPTIONS = {"unit": "--unit", "frequency_unit": "--frequency-unit", "rbw_hz": "--rbw-hz"}
+
+
+class SamplingLevel(StrEnum):
+    normal = "normal"
+    reduced = "reduced"
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(help="Power density, analyser traces and sampling plans.", no_args_is_help=True)
+    for command in (exposure, trace, sampling):
+        group.command()(command)
+    app.add_typer(group, name="calc")
+
+
+def exposure(
+    file: Annotated[Path, typer.Argument(help="Readings of 附表二: CSV, xlsx, xls or ods.")], as_json: AsJson = False
+) -> None:
+    """Add up the power density at each point and judge it. Exits 0 for either verdict."""
+    from calc.exposure import assess_exposure
+    from formats.readings import MAX_FILE_BYTES, read_readings
+
+    result = assess_exposure(read_readings(_read(file, MAX_FILE_BYTES)))
+    if as_json:
+        _print_json({"complies": result.complies, "points": [asdict(point) for point in result.points]})
+        return
+    for point in result.points:
+        typer.echo(point.point)
+        typer.echo(f"  {'MHz':>10} {'dBm':>8} {'dBuV/m':>8} {'V/m':>10} {'mW/cm2':>10}")
+        for row in result.rows_at(point.point):
+            typer.echo(
+                f"  {row.reading.frequency_mhz:>10.10g} {row.reading.power_dbm:>8.2f} {row.field_dbuv_m:>8.2f}"
+                f" {row.field_v_m:>10.4g} {row.density_mw_cm2:>10.4g}"
+            )
+        typer.echo(
+            f"  Sum {point.total_mw_cm2:.6g} mW/cm2, {point.share_of_limit:.2%} of the limit {point.limit_mw_cm2:g}:"
+            f" {_verdict(point.complies)}. Sum of ratios {point.ratio_sum:.4g}.\n"
+        )
+    typer.echo(f"Power density {_verdict(result.complies)}. EIRP is not judged here.")
+
+
+def trace(
+    file: Annotated[Path, typer.Argument(help="An analyser's export, or columns of frequency and level.")],
+    unit: Annotated[str | None, typer.Option(help="dBm, dBuV or dBuV/m, if the file does not say.")] = None,
+    frequency_unit: Annotated[str | None, typer.Option(help="Hz, kHz, MHz or GHz, if the file does not say.")] = None,
+    rbw_hz: Annotated[float | None, typer.Option(help="Resolution bandwidth, if the file does not say.")] = None,
+    carrier: Annotated[
+        tuple[float, float] | None, typer.Option(metavar="MHZ WIDTH_MHZ", help="Also take this carrier's level.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Describe the first live trace in a spectrum analyser's file."""
+    from calc.spectrum import carrier_level, hertz
+    from formats.traces import MAX_FILE_BYTES, read_trace
+
+    try:
+        found = read_trace(_read(file, MAX_FILE_BYTES), unit, rbw_hz, frequency_unit=frequency_unit)
+        level = carrier_level(found, carrier[0] * 1e6, carrier[1] * 1e6) if carrier else None
+    except InvalidInput as refusal:
+        problems = (replace(problem, field=_OPTIONS.get(problem.field or "")) for problem in refusal.problems)
+        raise InvalidInput(*problems) from None
+    if as_json:
+        names = ("points", "start_hz", "stop_hz", "unit", "rbw_hz", "peak_hz", "peak_level", "instrument")
+        summary = {name: getattr(found, name) for name in names} | {"warnings": [each.en for each in found.warnings]}
+        _print_json(summary | ({"carrier": {"level": level.level, "method": level.method}} if level else {}))
+        return
+    if source := ", ".join(filter(None, (found.instrument, found.name))):
+        typer.echo(f"Trace    {source}")
+    typer.echo(f"Sweep    {hertz(found.start_hz)} to {hertz(found.stop_hz)}, {found.points} points")
+    typer.echo(f"RBW      {hertz(found.rbw_hz) if found.rbw_hz else 'not in the file'}")
+    typer.echo(f"Peak     {found.peak_level:.2f} {found.unit} at {hertz(found.peak_hz)}")
+    if level:
+        typer.echo(f"Carrier  {level.level:.2f} {level.unit}. {level.basis}")
+    for warning in found.warnings:
+        typer.echo(f"Warning  {warning}")
+
+
+def sampling(
+    lot: Annotated[int, typer.Option(help="Stations in the lot.")],
+    level: Annotated[SamplingLevel, typer.Option(help="The operator's present level of inspection.")],
+    major: Annotated[int, typer.Option(help="Major defects (A) found.")] = 0,
+    minor: Annotated[int, typer.Option(help="Minor defects (B) found.")] = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Give the PHS sample size, the lot's verdict and the next level, for a licensed operator."""
+    from calc.sampling import judge_lot, plan_for
+
+    verdict = judge_lot(plan_for(lot, "reduced" if level is SamplingLevel.reduced else "normal"), major, minor)
+    if as_json:
+        _print_json({"sample": verdict.plan.sample, "passed": verdict.passed, "next_level": verdict.next_level})
+    else:
+        typer.echo(verdict.reasoning.en.replace(". ", ".\n"))
+
+
+def _read(file: Path, limit_bytes: int) -> bytes:
+    """One byte past the limit is enough for the reader to refuse, however large the file is."""
+    with file.open("rb") as stream:
+        return stream.read(limit_bytes + 1)
+
+
+def _verdict(complies: bool) -> str:
+    return "complies" if complies else "EXCEEDS the limit"
+
+
+def _print_json(value: object) -> None:
+    typer.echo(json.dumps(value, ensure_ascii=False).encode())
