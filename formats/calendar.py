@@ -35,7 +35,7 @@ class CalendarFile:
 
 
 def _yes_or_no(cell: Cell, yes: str, explanation: Text) -> bool:
-    text = fold(cell).lower()
+    text = fold(cell).lower().removesuffix(".0")
     if text in (yes, "是", "true", "yes", "y"):
         return True
     if text in ("0", "否", "false", "no", "n"):
@@ -119,12 +119,17 @@ def _days_of(year: int) -> list[date]:
     return [date.fromordinal(n) for n in range(date(year, 1, 1).toordinal(), date(year + 1, 1, 1).toordinal())]
 
 
+def _partial(year: int, days: dict[date, CalendarDay]) -> Text:
+    count = sum(day.year == year for day in days)
+    return Text(
+        f"這個檔案只有 {year} 年的 {count} 天，可能不完整；其餘日期維持原狀。",
+        f"The file has only {count} days of {year} and may be cut short; the other days stay as they were.",
+    )
+
+
 def _check_year(year: int, days: dict[date, CalendarDay]) -> list[Text]:
-    if missing := [day for day in _days_of(year) if day not in days]:
-        raise InvalidInput.of(
-            f"{year} 年缺少 {len(missing)} 天（自 {roc_date(missing[0])} 起），請匯入完整的年度",
-            f"{year} lacks {len(missing)} of its days, the first being {missing[0]}; import the whole year",
-        )
+    if any(day not in days for day in _days_of(year)):
+        return [_partial(year, days)]
     if not _FEWEST_WEEKEND_DAYS_OFF <= (off := sum(not days[day].working for day in _days_of(year))) <= _MOST_DAYS_OFF:
         return [
             Text(f"{year} 年有 {off} 天放假，與往年差距很大，請確認", f"{year} has {off} days off, which is unusual")
@@ -134,21 +139,19 @@ def _check_year(year: int, days: dict[date, CalendarDay]) -> list[Text]:
 
 def _fill_year(year: int, days: dict[date, CalendarDay]) -> list[Text]:
     """A weekday that is not listed is worked. A weekend day that is not listed is left unsettled."""
+    zh = f"這個檔案只列出放假日，無法確定 {year} 年哪些星期六須補行上班；建議改用含「是否放假」欄的版本。"
+    en = f"This file lists only days off, so it cannot say which Saturdays of {year} are worked."
+    en += " Prefer the edition with a 是否放假 column."
     listed = [day for day in _days_of(year) if day in days]
     weekends_listed = sum(day.weekday() >= 5 for day in listed)
     lists_weekends = weekends_listed >= _FEWEST_WEEKEND_DAYS_OFF
     is_cut_short = listed[-1] < date(year, 12, 25) if weekends_listed > 30 else listed[-1] < date(year, 10, 9)
     if is_cut_short or listed[0] != date(year, 1, 1):
-        raise InvalidInput.of(
-            f"{year} 年只有 {roc_date(listed[0])} 至 {roc_date(listed[-1])} 的資料，請匯入完整的年度",
-            f"{year} runs only from {listed[0]} to {listed[-1]}; import the whole year",
-        )
+        return [_partial(year, days), Text(zh, en)]
     unsettled = [day for day in _days_of(year) if day not in days and day.weekday() >= 5]
     for day in _days_of(year):
         if day.weekday() < 5:
             days.setdefault(day, CalendarDay(True))
-    zh = f"這個檔案只列出放假日，無法確定 {year} 年哪些星期六須補行上班；建議改用含「是否放假」欄的版本。"
-    en = f"This file lists only days off, so it cannot say which Saturdays of {year} are worked; prefer the 是否放假 edition."
     if lists_weekends and unsettled:
         zh += f"未列出的週末維持原狀：{'、'.join(map(roc_date, unsettled))}。"
         en += f" Weekend days that it omits stay as they were: {', '.join(map(str, unsettled))}."

@@ -79,7 +79,7 @@ def find_header(rows: Sequence[NumberedRow], columns: Sequence[Column]) -> Heade
 
 
 def _continues_header(cells: list[Cell], names: dict[str, Column]) -> bool:
-    filled = [clean_text(cell) for cell in cells if cell != ""]
+    filled = [clean_text(cell) for cell in cells if cell not in ("", "-")]
     known = [text for text in filled if unit_named(text) or _place(0, text, names)]
     return len(known) * 2 > len(filled) and not any(re.search(r"\d\d", text) for text in filled)
 
@@ -99,8 +99,17 @@ def _header(rows: list[NumberedRow], names: dict[str, Column], columns: Sequence
             placed.append(next((place for place in same if place.unit or place.remark), same[0]))
         elif headings[0]:
             ignored.append(headings[0])
+    # Beside 電臺地址, a column called 地址 is some other address.
+    named = {place.column.key for place in placed if not _is_alias(place)}
+    ignored += [place.heading for place in placed if _is_alias(place) and place.column.key in named]
+    placed = [place for place in placed if not (_is_alias(place) and place.column.key in named)]
     present = {place.column.key for place in placed}
     return Header(rows, placed, ignored, [c for c in columns if c.required and c.key not in present])
+
+
+def _is_alias(place: Placed) -> bool:
+    own = (name_key(place.column.name.zh), name_key(place.column.name.en))
+    return name_key(place.heading[:200]) not in own and split_heading(place.heading)[0] not in own
 
 
 def _place(index: int, heading: str, names: dict[str, Column]) -> Placed | None:

@@ -24,7 +24,8 @@ _NUMBER_THEN_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,].{0,10})")
 
 def unit_named(text: str) -> str | None:
     """The standard ASCII spelling (``dBuV``, ``MHz``), or None if the text is no unit."""
-    return _SPELLINGS.get(re.sub(r"[\s()\[\]^]", "", fold(text).lower()).replace("μ", "u"))
+    bare = re.sub(r"[\s()\[\]^]", "", fold(text))
+    return None if bare == "MW" else _SPELLINGS.get(bare.lower().replace("μ", "u"))
 
 
 def convert(number: float, source: str, target: str) -> float | None:

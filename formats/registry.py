@@ -16,6 +16,7 @@ from formats.addresses.spelling import MAX_ADDRESS_LENGTH
 from formats.carriers import Carrier, CarriersColumn
 from formats.cells import Cell
 from formats.columns import name_key
+from formats.quantities import split_unit
 from formats.tables import Column, Notation, NumberColumn, Table, read_table
 from formats.values import fold, parse_date, parse_email, parse_phone, refusal
 from language import InvalidInput, Problem, Text
@@ -146,6 +147,16 @@ class _DegreesColumn(NumberColumn):
         return super().read(parse_degrees(cell, decimal_comma=notation.decimal_comma), notation)
 
 
+class _PowerColumn(NumberColumn):
+    def read(self, cell: Cell, notation: Notation) -> float:
+        # Licences give the limit both ways: PHS's 32 is watts, and mobile's 57 is dBm.
+        if notation.unit is None and split_unit(cell)[1] is None:
+            raise refusal(
+                cell, "沒有單位，請在標題或儲存格註明 dBm 或 W", "has no unit; put dBm or W in the heading or cell"
+            )
+        return super().read(cell, notation)
+
+
 _CODE = Column(
     "code",
     Text("電臺編號", "Station code"),
@@ -184,7 +195,7 @@ STATION_COLUMNS = (
         required=False,
         aliases=("業務", "業務類別"),
     ),
-    NumberColumn(
+    _PowerColumn(
         "eirp_limit_dbm",
         Text("EIRP 上限", "EIRP limit"),
         required=False,
@@ -251,7 +262,8 @@ def _station(values: dict[str, Any]) -> StationRecord:
             f"The county is {stated}, but the address is in {implied}",
             field="county",
         )
-    return StationRecord(**values | {"county": stated or implied})
+    values["county"] = stated or implied
+    return StationRecord(**values)
 
 
 def read_contacts(data: bytes) -> Records[ContactRecord]:
@@ -261,7 +273,8 @@ def read_contacts(data: bytes) -> Records[ContactRecord]:
 def _contact(values: dict[str, Any]) -> ContactRecord:
     if not any(values[key] for key in ("phone", "mobile", "fax", "email")):
         raise InvalidInput.of("須有電話、傳真或電子郵件", "A phone, a fax or an email address is required")
-    return ContactRecord(**values | {"is_supervisor": bool(values["is_supervisor"])})
+    values["is_supervisor"] = bool(values["is_supervisor"])
+    return ContactRecord(**values)
 
 
 def read_measurements(data: bytes, *, today: date) -> Records[MeasurementRecord]:

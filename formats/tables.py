@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
@@ -19,6 +20,7 @@ MAX_PROBLEMS = 100
 _MAX_NOTE_ROWS = 50
 _PLACEHOLDERS = frozenset({"-", "--", "－", "—", "–", "無", "N/A", "n/a", "NA", "NULL", "null"})
 _ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"})
+_TOTALS = frozenset({"合計", "總計", "小計", "Total", "TOTAL"})
 _NOTE = re.compile(
     r"[(\[]?(?:[備附]?[註注]|說明|資料來源|[合總小共]計|共\s*\d|製表|填表|列印|以下空白|※|[*#](?!\w*\d)"
     r"|(?:notes?|remarks?|source|total|generated|exported|printed)\b)",
@@ -40,7 +42,11 @@ class Table:
 
     def __init__(self, sheet: Sheet, header: Header, columns: Sequence[Column]) -> None:
         self._sheet, self._header, self._columns = sheet, header, columns
-        self._places = [(place, Notation(place.unit, sheet.decimal_comma)) for place in header.placed]
+        # Most columns repeat a few values (the operator, the carriers), so each remembers its latest.
+        self._places = [
+            (place, lru_cache(512)(partial(_read_cell, place.column, Notation(place.unit, sheet.decimal_comma))))
+            for place in header.placed
+        ]
         self._width = max(len(cells) for _, cells in header.rows)
         self.headings = {place.column.key: place.heading for place in header.placed}
         """The declared columns that the file has, and what it calls them."""
@@ -62,6 +68,9 @@ class Table:
         repeated = [cells for _, cells in self._header.rows]
         for number, cells in self._sheet.rows():
             if number <= self._header.rows[-1][0] or cells in repeated:
+                continue
+            if self._is_aside(cells):
+                self.note_rows.append(number)
                 continue
             row = self._read(number, cells, above)
             follows_gap, previous = number > previous + 1, number
@@ -96,6 +105,12 @@ class Table:
             raise InvalidInput.of("標題列之下沒有資料", "There are no rows under the header")
         return rows
 
+    def _is_aside(self, cells: list[Cell]) -> bool:
+        """A total, or a row that is empty but for columns that are not ours."""
+        ours = (cells[place.index] for place, _ in self._places if place.index < len(cells))
+        first = next((cell for cell in ours if cell != ""), None)
+        return first is None or first in _TOTALS
+
     def _read(self, number: int, cells: list[Cell], above: dict[str, Cell]) -> Row:
         values: dict[str, Any] = {column.key: None for column in self._columns}
         problems = []
@@ -105,19 +120,19 @@ class Table:
                 "There are more cells than headings; quote any value that holds a comma or semicolon",
             )
             problems.append(Problem(text, row=number))
-        for place, notation in self._places:
+        for place, read in self._places:
             column = place.column
             cell = cells[place.index] if place.index < len(cells) else ""
             if column.fill_down:
                 cell = above[column.key] = above.get(column.key, "") if cell in ("", "同上", "〃") else cell
             try:
-                values[column.key] = _read_cell(column, cell, notation)
+                values[column.key] = read(cell)
             except InvalidInput as error:
                 problems += [Problem(problem.text, row=number, column=place.heading) for problem in error.problems]
         return Row(number, values, tuple(problems))
 
 
-def _read_cell(column: Column, cell: Cell, notation: Notation) -> Any:
+def _read_cell(column: Column, notation: Notation, cell: Cell) -> Any:
     if isinstance(cell, str):
         if not clean_text(cell) or (cell in _PLACEHOLDERS and not column.required):
             if column.required:

@@ -28,7 +28,11 @@ def decode(data: bytes) -> str:
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InvalidInput.of("這不是文字檔", "This is not a text file")
+        raise InvalidInput.of(
+            "含有 NUL 字元：這不是文字檔，或檔案已損毀",
+            "There is a NUL character: this is not a text file, or it is damaged",
+            row=text.count("\n", 0, text.index("\x00")) + 1,
+        )
     return text
 
 

@@ -53,6 +53,9 @@ def _short(value: object) -> str:
         raise InvalidInput.of("不可空白", "A value is required")
     if len(text) > _LONGEST_VALUE:
         raise refusal(text, "太長", "is too long")
+    # Folding would read 10² as 102.
+    if isinstance(value, str) and re.search("[⁰¹²³⁴-⁹₀-₉]", value):
+        raise refusal(value, "含有上標或下標", "has a raised or lowered digit")
     return text
 
 
@@ -88,6 +91,9 @@ def _read_date(text: str) -> date:
         return datetime.fromisoformat(text).astimezone(_TAIPEI).date()
     bare = re.sub(r"^(?:中華)?民國|^西元|^ROC", "", _TIME.sub("", _WEEKDAY.sub("", text))).strip()
     bare = re.sub(f"{NUMERAL}+", lambda found: str(read_numeral(found[0])), bare.replace("元月", "1月"))
+    # A spreadsheet's number format can dress 20260105 up without losing a digit.
+    if re.fullmatch(r"\d\.\d{7}[eE]\+?0?7|\d\d?,\d{3},\d{3}", bare):
+        bare = f"{float(bare.replace(',', '')):.0f}"
     if re.fullmatch(r"[3-7]\d{4}(\.\d+)?", bare):
         return date(1899, 12, 30) + timedelta(days=int(float(bare)))
     if found := re.fullmatch(r"(\d{2,4})(\d\d)(\d\d)(?:\.0+)?", bare) or _SEPARATED.fullmatch(bare):

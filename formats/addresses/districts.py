@@ -65,7 +65,7 @@ def split_area(text: str) -> tuple[tuple[Area, ...], str, str]:
         elif named := _district(text, counties, districts):
             districts, text = named
             counties = {area.county for area in districts}
-        elif not counties and text[:2] in _COUNTY_NAMES:
+        elif not counties and text[:2] in _COUNTY_NAMES and not re.match("[路街場]", text[2:]):
             counties, text = {_COUNTY_NAMES[text[:2]]}, text[2:]
         elif (stem := _COUNTY_STEMS.get(text[:2])) and _is_county_stem(text[2:], stem, bool(counties)):
             counties, text = stem, text[2:]

@@ -79,7 +79,8 @@ def match(query: Address, candidate: Address) -> Match | None:
     # Rural townships repeat a road's name and numbers from village to village.
     in_other_village = bool(query.village and candidate.village) and query.village != candidate.village
     ties = (not is_certain, in_other_village, query.detail != candidate.detail, query.village != candidate.village)
-    return Match(kind, (_ORDER[kind], gap, *ties))
+    shared_roads = {spot.road for spot in query.spots} & {spot.road for spot in candidate.spots}
+    return Match(kind, (_ORDER[kind], -len(shared_roads), gap, *ties))
 
 
 def rank(query: Address, candidates: Iterable[tuple[Item, Address]]) -> list[tuple[Item, Match]]:

@@ -12,9 +12,10 @@ _NUMBER = r"\d{1,5}(?:-\d{1,4}){0,2}"
 _NUMBERS = rf"(?<![-\d])({_NUMBER}(?:[、.~至及與和/]{_NUMBER}){{0,11}})"
 _HOUSE = re.compile(rf"(?<!國道){_NUMBERS}號(?:-(\d{{1,4}})(?![\d樓~至]))?")
 _UNFINISHED_HOUSE = re.compile(rf"(?<![A-Z]){_NUMBERS}(?=-?$|、\d+樓|[旁前後對附隔頂])")
-_LOT = re.compile(rf"([^\d、]{{1,8}}?段)([^、]{{1,8}}?小段)?(?:地號:?)?(?:{_NUMBERS}(等\d*筆?)?(地號|號)?)?")
+_LOT = re.compile(rf"([^、]{{1,8}}?段)([^、]{{1,8}}?小段)?(?:地號:?)?(?:{_NUMBERS}(等\d*筆?)?(地號|號)?)?")
+_BESIDE_ROAD = re.compile(r".{2,}?[路街道](?:\d+段)?(?:\d+巷)?(?:[-\d]+號)?(?:旁|邊|附近|對面)?、?(?=[^\d]{2}.{0,4}段)")
 _WAY = re.compile(r"(.*?)(?:(\d{1,2})段(\D*))?(\d+(?:-\d+)?[巷弄衖].*)?")
-_ROAD = re.compile(r".+?(?:大道|[路街])(?:[東西南北]?\d*[路街])?")
+_ROAD = re.compile(r".+?(?:大道|[路街])(?:[東西南北]?\d*[路街](?!燈))?")
 _ESTATE = re.compile(r".*?(?:園區|工業區|[加出][工口]區|社區|新村)(?=[^\d路街一二三四五六七八九十]{2,}.*[路街道])|位於")
 _BRACKETS = re.compile(r"\(([^()]*)\)?")
 _CROSSING = re.compile(
@@ -70,8 +71,9 @@ def parse_address(text: str, county: str | None = None) -> Address:
     if county and len({area.county for area in areas}) != 1:
         areas = tuple(area for area in areas if area.county == county) or areas or (Area(county),)
     spots = _spots(_BRACKETS.sub("", rest), village)
-    if all(spot.number is None for spot in spots):
-        for remark in _BRACKETS.findall(rest):
+    has_door = any(spot.number is not None for spot in spots)
+    for remark in _BRACKETS.findall(rest):
+        if "地號" in remark or ("號" in remark and not has_door):
             spots += [spot for spot in _spots(split_area(remark)[2], "") if spot.number is not None and spot.road]
     return Address(areas, village, tuple(dict.fromkeys(spots))[:MAX_SPOTS], rest)
 
@@ -85,9 +87,9 @@ def _spots(text: str, village: str) -> list[Spot]:
     text = re.sub(r"第?\d+鄰|臨(?=\d)", "", text)
     if found := _ESTATE.match(text):
         text = text[found.end() :]
-    lots = _lots(text)
-    if lots:
-        return lots
+    if lots := _lots(text):
+        beside = _BESIDE_ROAD.match(text) if "地號" in text else None
+        return lots + (_spots(beside[0], village) if beside else [])
     houses = list(_HOUSE.finditer(text)) or list(_UNFINISHED_HOUSE.finditer(text))[:1]
     if not houses:
         return [_way(part, village, has_number=False) for part in _CROSSING.split(text)] if text or village else []
@@ -112,10 +114,14 @@ def _lots(text: str) -> list[Spot]:
     if "段" not in text:
         return []
     # Land registries print lot 123-4 as 01230004.
-    found = _LOT.match(re.sub(r"(?<!\d)(\d{4})(\d{4})(?!\d)", r"\1-\2", text))
-    if not found or (re.search("[路街道]", found[1][2:]) and "地號" not in text):
+    text = re.sub(r"(?<!\d)(\d{4})(\d{4})(?!\d)", r"\1-\2", text)
+    if "地號" in text and (beside := _BESIDE_ROAD.match(text)):
+        text = text[beside.end() :]
+    found = _LOT.match(text)
+    # Without the word 地號, 中山路二段 and 中豐路上林段 are sections of a road.
+    if not found or (re.search(r"\d|..[路街道]", found[1]) and "地號" not in text):
         return []
-    if re.match(r"[巷弄]", text[found.end() :]):
+    if re.match(r"[巷弄]", text[found.end() :]) or (found[5] == "號" and "地號" in text[found.end() :]):
         return []
     section = Spot(name_key(found[1]), lane=name_key(found[2] or ""), is_lot=True)
     return [replace(section, number=number, sub=sub) for number, sub in _numbers(found[3])] if found[3] else [section]

@@ -11,7 +11,7 @@ from language import InvalidInput
 
 _CHUNK_BYTES = 65_536
 _MAX_PARTS = 5000
-_MAX_DEPTH_OR_TAG_BYTES = 4 * 1024 * 1024
+_MAX_BYTES_WITHOUT_END_TAG = 4 * 1024 * 1024
 # What zipfile, expat and our own handlers raise on a part that is not what it claims to be.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, ValueError, LookupError, EOFError, RuntimeError, OSError)
 
@@ -56,7 +56,7 @@ def parse_part(
     try:
         for chunk in chunks(archive, name):
             bytes_without_end_tag = 0 if b"</" in chunk or b"/>" in chunk else bytes_without_end_tag + len(chunk)
-            if bytes_without_end_tag > _MAX_DEPTH_OR_TAG_BYTES:
+            if bytes_without_end_tag > _MAX_BYTES_WITHOUT_END_TAG:
                 raise damaged()
             parser.Parse(chunk, False)
             yield

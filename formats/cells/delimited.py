@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from formats.cells.sheet import Cell, NumberedRow, Sheet, check_position
+from formats.cells.sheet import MAX_CELL_LENGTH, Cell, NumberedRow, Sheet, check_position
 from language import InvalidInput
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
@@ -24,9 +24,16 @@ def delimited_sheet(text: str) -> Sheet:
     return Sheet("", partial(_rows, text, delimiter), delimiter, _uses_decimal_comma(text, delimiter))
 
 
+def _lines(text: str) -> Iterator[str]:
+    for found in _LINE.finditer(text):
+        if found.end() - found.start() > MAX_CELL_LENGTH:
+            raise csv.Error
+        yield found[0]
+
+
 def _agreement(sample: str, delimiter: str) -> int:
     """How many of the first rows it cuts into one same number of cells."""
-    lines = (found[0] for found in _LINE.finditer(sample))
+    lines = _lines(sample)
     try:
         widths = Counter(len(row) for row in islice(csv.reader(lines, delimiter=delimiter), 200) if len(row) > 1)
     except csv.Error:
@@ -51,7 +58,7 @@ def _uses_decimal_comma(text: str, delimiter: str) -> bool:
 
 
 def _rows(text: str, delimiter: str) -> Iterator[NumberedRow]:
-    lines = (found[0] for found in _LINE.finditer(text))
+    lines = _lines(text)
     number = 0
     try:
         for number, row in enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1):
@@ -61,7 +68,7 @@ def _rows(text: str, delimiter: str) -> Iterator[NumberedRow]:
                 yield number, cells
     except csv.Error:
         raise InvalidInput.of(
-            "引號沒有成對，或儲存格的內容太長", "A quotation mark is unmatched, or a cell is too long", row=number + 1
+            "引號沒有成對，或這一列太長", "A quotation mark is unmatched, or the row is too long", row=number + 1
         ) from None
 
 

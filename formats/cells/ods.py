@@ -6,7 +6,16 @@ from functools import partial
 from zipfile import ZipFile
 
 from formats.cells.archive import chunks, parse_part
-from formats.cells.sheet import MAX_SHEETS, Cell, NumberedRow, Sheet, check_position, repeat_merged
+from formats.cells.sheet import (
+    MAX_CELL_LENGTH,
+    MAX_SHEETS,
+    Cell,
+    NumberedRow,
+    Sheet,
+    check_position,
+    damaged,
+    repeat_merged,
+)
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _TABLE = re.compile(rb"<table:table[\s>]")
@@ -55,6 +64,8 @@ class _Reader:
             self.shown += text
 
     def end(self, tag: str) -> None:
+        if len(self.shown) > MAX_CELL_LENGTH:
+            raise damaged()
         if self.table != self.wanted:
             return
         if tag == "text:p":

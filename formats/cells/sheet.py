@@ -11,6 +11,7 @@ MAX_UNPACKED_BYTES = 400 * 1024 * 1024
 MAX_ROWS = 300_000
 MAX_COLUMNS = 256
 MAX_SHEETS = 50
+MAX_CELL_LENGTH = 131_072
 
 Cell = str | float | date | datetime
 """Text is trimmed, and an empty cell is ``""``. An error such as #N/A is that text."""

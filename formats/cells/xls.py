@@ -1,44 +1,42 @@
-"""Excel 97–2003 workbooks, through calamine."""
+"""Excel 97–2003 workbooks, read by calamine in a process of its own.
 
-import io
+calamine believes the sizes that a file declares, and a failed allocation ends the process that it runs in.
+"""
+
+import json
+import subprocess
+import sys
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from functools import partial
-
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
+from pathlib import Path
+from typing import Any
 
 from formats.cells.sheet import Cell, NumberedRow, Sheet, damaged, repeat_merged
+
+_READER = Path(__file__).with_name("xls_reader.py")
+_TIMEOUT_S = 60
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException:  # A Rust panic on a damaged file is no Exception.
+        command = [sys.executable, "-P", str(_READER)]
+        finished = subprocess.run(command, input=data, capture_output=True, timeout=_TIMEOUT_S, check=True)
+    except subprocess.SubprocessError:
         raise damaged() from None
-    visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-    return [Sheet(name, partial(_rows, book, name)) for name in visible]
+    return [Sheet(sheet["name"], partial(_rows, sheet)) for sheet in json.loads(finished.stdout)]
 
 
-def _rows(book: CalamineWorkbook, name: str) -> Iterator[NumberedRow]:
-    try:
-        sheet = book.get_sheet_by_name(name)
-        grid = sheet.to_python(skip_empty_area=False)
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException:
-        raise damaged() from None
+def _rows(sheet: dict[str, Any]) -> Iterator[NumberedRow]:
     merges: dict[int, dict[int, int]] = {}
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, _) in sheet["merges"]:
         merges.setdefault(top + 1, {})[left] = bottom + 1
-    rows = ((number, [_cell(value) for value in row]) for number, row in enumerate(grid, 1))
-    return repeat_merged((row for row in rows if any(cell != "" for cell in row[1])), merges)
+    return repeat_merged(((number, [_cell(value) for value in row]) for number, row in sheet["rows"]), merges)
 
 
-def _cell(value: object) -> Cell:
+def _cell(value: str | float | dict[str, str]) -> Cell:
+    if isinstance(value, dict):
+        return (datetime if "T" in value["date"] else date).fromisoformat(value["date"])
     if isinstance(value, bool):
         return str(value).upper()
-    if isinstance(value, int | float):
-        return float(value)
-    return value if isinstance(value, date) else str(value).strip()
+    return value.strip() if isinstance(value, str) else float(value)

@@ -13,9 +13,20 @@ from functools import lru_cache, partial
 from zipfile import ZipFile
 
 from formats.cells.archive import chunks, parse_part
-from formats.cells.sheet import MAX_ROWS, Cell, NumberedRow, Sheet, check_position, damaged, repeat_merged
+from formats.cells.sheet import (
+    MAX_CELL_LENGTH,
+    MAX_ROWS,
+    Cell,
+    NumberedRow,
+    Sheet,
+    check_position,
+    damaged,
+    repeat_merged,
+)
+from language import InvalidInput
 
 _MAX_STRINGS = 2_000_000
+_MAX_STRINGS_BYTES = 100 * 1024 * 1024
 _MAX_SETTINGS = 100_000
 _BUILT_IN_DATES = {*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)}
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
@@ -72,12 +83,16 @@ class _Book:
         self.zero_padded_styles: dict[str, int] = {}
         for name in archive.namelist():
             if name.lower() == "xl/sharedstrings.xml":
-                reader = _Reader(self)
-                for _ in parse_part(archive, name, reader.start, reader.end, reader.text):
-                    if len(self.strings) > _MAX_STRINGS:
-                        raise damaged()
+                self._read_strings(name)
             elif name == "xl/styles.xml":
                 self._read_styles(name)
+
+    def _read_strings(self, part: str) -> None:
+        """These are held in memory, so they have limits of their own."""
+        reader = _Reader(self)
+        for _ in parse_part(self.archive, part, reader.start, reader.end, reader.text):
+            if len(self.strings) > _MAX_STRINGS or self.archive.getinfo(part).file_size > _MAX_STRINGS_BYTES:
+                raise InvalidInput.of("活頁簿的文字太多，請分批匯入", "The workbook holds too much text; split it")
 
     def _read_styles(self, part: str) -> None:
         codes: dict[str, str] = {}
@@ -142,6 +157,8 @@ class _Reader:
     def text(self, text: str) -> None:
         if self.in_value:
             self.value += text
+            if len(self.value) > MAX_CELL_LENGTH:
+                raise damaged()
 
     def end(self, name: str) -> None:
         tag = _local(name)
@@ -150,7 +167,7 @@ class _Reader:
         elif tag == "c":
             if (value := self._cell_value()) != "":
                 check_position(self.number, self.column + 1)
-                self.cells.extend([""] * (self.column + 1 - len(self.cells)))
+                self.cells += [""] * (self.column + 1 - len(self.cells))
                 self.cells[self.column] = value
         elif tag == "row" and self.cells:
             self.finished.append((self.number, self.cells))
