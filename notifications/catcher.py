@@ -1,8 +1,6 @@
 """The demo's mail server: it listens on loopback, keeps every mail in a folder, and passes nothing on."""
 
 import asyncio
-import email
-import email.policy
 import re
 import secrets
 import threading
@@ -10,11 +8,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 from typing import Self
 
 from aiosmtpd.smtp import SMTP, Envelope, Session
 
+from notifications.inbound.mime import Parsed
 from notifications.message import Attachment
 
 _ID = re.compile(r"\d{20}-[0-9a-f]{8}")
@@ -135,19 +135,21 @@ def _ids(folder: Path) -> list[str]:
 
 
 def parse_mail(raw: bytes, mail_id: str = "") -> CaughtMail:
-    message = email.message_from_bytes(raw, policy=email.policy.default)
-    text, html = (message.get_body((kind,)) for kind in ("plain", "html"))
+    """Any program on the machine can write to the catcher, so no header is taken for granted."""
+    mail = Parsed(raw)
+    bodies = {part.media_type: part.source() for part in reversed(mail.parts) if part.is_body}
+    try:
+        date = parsedate_to_datetime(mail.root.header("date"))
+    except (ValueError, OverflowError):
+        date = datetime.fromtimestamp(int(mail_id[:20] or 0) / 1e9, UTC)
     return CaughtMail(
         id=mail_id,
-        message_id=str(message["Message-ID"]),
-        sender=message["From"].addresses[0].addr_spec,
-        recipient=message["To"].addresses[0].addr_spec,
-        subject=str(message["Subject"]),
-        date=message["Date"].datetime or datetime.now(UTC),
-        text=text.get_content().replace("\r\n", "\n") if text else "",
-        html=html.get_content().replace("\r\n", "\n") if html else "",
-        attachments=tuple(
-            Attachment(part.get_filename(""), part.get_payload(decode=True), part.get_content_type())
-            for part in message.iter_attachments()
-        ),
+        message_id=mail.root.header("message-id"),
+        sender=", ".join(mail.root.addresses("from")),
+        recipient=", ".join(mail.root.addresses("to")),
+        subject=mail.root.header("subject"),
+        date=date if date.tzinfo else date.replace(tzinfo=UTC),
+        text=bodies.get("text/plain", ""),
+        html=bodies.get("text/html", ""),
+        attachments=mail.attachments(),
     )

@@ -33,6 +33,7 @@ class MailServer:
 
     schemes: ClassVar[dict[str, tuple[Security, int]]]
     setting: ClassVar[str]
+    needs_login: ClassVar[bool] = False
 
     host: str
     port: int
@@ -59,7 +60,7 @@ class MailServer:
             raise malformed
         security, default_port = cls.schemes[parts.scheme]
         username, password = unquote(parts.username or "") or None, unquote(parts.password or "") or None
-        if (username is None) != (password is None):
+        if (cls.needs_login or username or password) and not (username and password):
             raise cls._refusal("帳號與密碼須同時提供", "Give both a user name and a password")
         if password and security == "plain" and host not in _LOOPBACK_HOSTS:
             secure = " / ".join(f"{scheme}://" for scheme, (kind, _) in cls.schemes.items() if kind != "plain")

@@ -1,6 +1,8 @@
 """A real SMTP server that keeps what it receives, and misbehaves on request."""
 
 import asyncio
+import email
+import email.policy
 import functools
 import ssl
 import tempfile
@@ -12,7 +14,8 @@ from urllib.parse import quote
 import trustme
 from aiosmtpd.smtp import SMTP, AuthResult
 
-from notifications.catcher import LoopbackSmtp, parse_mail
+from notifications.catcher import CaughtMail, LoopbackSmtp
+from notifications.message import Attachment
 from tests.support.processes import free_port, wait_until
 
 ANYONE = "*"
@@ -27,7 +30,16 @@ class Received:
 
     @functools.cached_property
     def parsed(self):
-        return parse_mail(self.raw)
+        """By the standard library, so that our own reader is not the judge of our own writer."""
+        message = email.message_from_bytes(self.raw, policy=email.policy.default)
+        bodies = (message.get_body((kind,)) for kind in ("plain", "html"))
+        text, html = (body.get_content().replace("\r\n", "\n") if body else "" for body in bodies)
+        files = tuple(
+            Attachment(part.get_filename(), part.get_payload(decode=True), part.get_content_type())
+            for part in message.iter_attachments()
+        )
+        message_id, subject, date = str(message["Message-ID"]), str(message["Subject"]), message["Date"].datetime
+        return CaughtMail("", message_id, self.sender, self.recipient, subject, date, text, html, files)
 
     @property
     def filenames(self):
