@@ -124,7 +124,7 @@ def reading_problems(readings: Sequence[Reading], row_numbers: Sequence[int] | N
     for index, reading in enumerate(readings):
         problems += _problems_within(reading, f"readings.{index}")
         first = first_seen.setdefault((name_key(reading.point), round(reading.frequency_mhz, 6)), index)
-        if first != index:
+        if first != index and reading.point.strip():
             earlier, later, frequency = numbers[first], numbers[index], f"{reading.frequency_mhz:.10g} MHz"
             text = Text(
                 f"第 {earlier} 列與第 {later} 列都是「{reading.point}」的 {frequency}，請只保留最大值",

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from calc.trace import Floats
-from formats.cells import read_cells
+from formats.cells import Sheet, read_cells
 from formats.columns import name_key
 from formats.quantities import convert, parse_quantity, unit_named
 from formats.values import fold, parse_number
@@ -50,7 +50,7 @@ class Export:
         if len(data) > MAX_FILE_BYTES:
             limit_mb = MAX_FILE_BYTES >> 20
             raise InvalidInput.of(f"檔案超過 {limit_mb} MB 的上限", f"The file is over the limit of {limit_mb} MB")
-        sheet = read_cells(_without_padding(data))
+        sheet = _first_sheet(_without_padding(data))
         rows = []
         for number, cells in sheet.rows():
             texts = [cell if isinstance(cell, str) and cell.isascii() else fold(cell) for cell in cells]
@@ -197,6 +197,16 @@ def _quick_number(cell: str, decimal_comma: bool) -> float:
             if math.isfinite(number):
                 return number
     return parse_number(cell, decimal_comma=decimal_comma)
+
+
+def _first_sheet(data: bytes) -> Sheet:
+    """A title or an operator's name in some other code page is no reason to refuse the numbers under it."""
+    try:
+        return read_cells(data)
+    except InvalidInput as refusal:
+        if refusal.problems[0].row is None or data.isascii() or data.startswith(_WORKBOOK_MARKS):
+            raise
+        return read_cells(data.decode("cp1252", "replace"))
 
 
 def _without_padding(data: bytes) -> bytes:

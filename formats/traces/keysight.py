@@ -75,8 +75,8 @@ def read_fieldfox(export: Export) -> list[Sweep] | None:
 
 
 def read_x_series(export: Export) -> list[Sweep] | None:
-    top = export.find("(All)?Traces?|MeasResults?", 10)
-    if top is None or len(export.rows) < top + 3 or not re.match(r"[A-Z]\.\d", export.rows[top + 2].cells[0]):
+    top, firmware = export.find("(All)?Traces?|MeasResults?", 10), export.find(r"[A-Z]\.\d+\.\d+.*", 20)
+    if top is None or firmware is None or firmware < top + 2:
         return None
     kind, application = (row.cells[0] for row in export.rows[top : top + 2])
     if kind.lower().startswith("meas"):
@@ -104,7 +104,7 @@ def read_x_series(export: Export) -> list[Sweep] | None:
             frequencies_hz,
             export.column(rows, index),
             header.text("Y Axis Units", "Y Axis Unit"),
-            instrument=f"Keysight {export.rows[top + 2].cell(1)}".strip(),
+            instrument=f"Keysight {export.rows[firmware].cell(1)}".strip(),
             name=of_trace("Trace Name", index),
             rbw_hz=rbw_hz,
             vbw_hz=header.hertz("VBW"),

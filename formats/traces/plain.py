@@ -17,6 +17,7 @@ FREQUENCY_UNITS = ("Hz", "kHz", "MHz", "GHz")
 _SURELY_HERTZ = 1e8
 _FREQUENCY_NAME = re.compile(r"f|freq.*|.*frequency|.*頻率")
 _COMMENT_MARKS = "#!%"
+_SPOILT_NUMBER = re.compile(r"#[A-Z/0]+[!?]|#N/A|#{4,}|-?nan|-?inf", re.I)
 _KIND_PATTERNS: dict[Kind, str] = {
     "antenna_factor": r"^a[ce]?f[ehv]?$|factor|因子|因數|係數",
     "cable_loss": r"^(cl|il)$|(?<!return)loss|atten|s21|s12|transmission|(?<!反射)損|衰減",
@@ -82,7 +83,7 @@ def find_listing(export: Export) -> Listing | None:
         frequency = headings[0]
         if first and (named := _headings(export.rows[first - 1])) and len(named) == 2:
             frequency, *headings = named
-    rows = [row for row in export.rows[start:] if not row.cells[0].startswith(tuple(_COMMENT_MARKS))]
+    rows = [row for row in export.rows[start:] if not _is_comment(row)]
     while rows and not any(map(looks_numeric, rows[-1].cells)):
         rows.pop()
     others = [heading for heading in headings if heading is not frequency]
@@ -123,7 +124,18 @@ def read_plain(export: Export, frequency_unit: str | None) -> list[Sweep]:
     ]
 
 
+def _is_comment(row: Row) -> bool:
+    return row.cells[0].startswith(tuple(_COMMENT_MARKS)) and not _is_spoilt(row)
+
+
+def _is_spoilt(row: Row) -> bool:
+    """A spreadsheet's error starts like a comment, but stands where a frequency was."""
+    return _SPOILT_NUMBER.fullmatch(row.cells[0]) is not None and looks_numeric(row.cell(1))
+
+
 def _is_data(row: Row) -> bool:
+    if _is_spoilt(row):
+        return True
     filled = [cell for cell in (row.cells if len(row.cells) > 1 else row.cells[0].split()) if cell]
     return len(filled) > 1 and (looks_numeric(filled[0]) or sum(map(looks_numeric, filled)) * 2 > len(filled))
 

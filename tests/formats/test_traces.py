@@ -43,6 +43,12 @@ def test_every_layout_gives_its_first_live_trace(name, encoding):
     assert trace.rbw_hz == (None if name == "fieldfox.csv" else 100e3)
 
 
+def test_a_title_in_a_western_code_page_does_not_stop_the_numbers():
+    data = sample("fsh.csv", "Example", "Café").decode().replace("dBm", "dBµV").encode("cp1252")
+    trace = read_trace(data)
+    assert (trace.levels.tolist(), trace.unit) == (LEVELS, "dBuV")
+
+
 def test_nul_bytes_after_fields_are_passed_over():
     assert read_trace(sample("n934x.csv", ",", "\0,")).levels.tolist() == LEVELS
 
@@ -136,6 +142,8 @@ def test_a_six_db_filter_has_a_narrower_noise_bandwidth():
         (b"MHz,Level (dBm/Hz)\n1,-50\n2,-51\n", "not a calibrated spectrum"),
         (sample("plain.csv", "930", "920"), "repeats"),
         (sample("plain.csv", "-31.5", "315"), "implausible"),
+        (sample("plain.csv", "900", "#DIV/0!"), "not a number"),
+        (b"#N/A,-50\n901e6,-50\n902e6,-51\n", "not a number"),
         (sample("plain.csv", "-31.5", "NaN"), "not a number"),
         (sample("plain.csv", "-31.5", "-31,5"), "more numbers than columns"),
     ],

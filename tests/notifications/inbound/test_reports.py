@@ -109,7 +109,7 @@ def test_the_returned_mails_own_words_decide_nothing():
         "Delivery has failed:\n\nLin (Sales)<mailto:lin@example.test>\nAsk help@example.test why.\n",
         "Your message to lin@example.test couldn't be delivered. Ask help@example.test why.\n",
         "The mailbox of lin@example.test is full. Write to postmaster@example.test.\n",
-        "Ask help@example.test.\nUser mailbox exceeds allowed size: lin@example.test\n",
+        "Ask help@example.test.\nA message that you sent could not be delivered\nfor <lin@example.test> today\n",
         "很抱歉，您的信件無法寄達。\n收件者：lin@example.test\n原因：信箱已滿\n",
     ],
 )
