@@ -1,0 +1,1 @@
+"""Staff accounts: who they are, and how they prove it."""

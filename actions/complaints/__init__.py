@@ -1,0 +1,1 @@
+"""What people do with a complaint. ``perform`` is the way in."""

@@ -1,0 +1,69 @@
+"""A case is archived, reopened, withdrawn or handed to another operator."""
+
+from actions.commands import Command, Name, Paragraphs, Remarked
+from actions.complaints.case_file import CaseFile
+from actions.complaints.clock import hand_over_clock
+from actions.complaints.conclude import conclude, notice_context, recipients_of
+from actions.complaints.visits import leave_measurement
+from actions.lookups import find_organisation
+from language import InvalidInput
+from storage.tables.outbox import notices
+from workflow.complaint.states import CANCELLED, State
+from workflow.roles import OrganisationKind, Role
+
+
+class Explained(Command):
+    reason: Paragraphs | None = None
+
+
+class Transfer(Explained):
+    operator: Name
+    """The successor, by name or id."""
+
+
+def archive(file: CaseFile, command: Remarked) -> None:
+    entry = file.begin("archive")
+    entry.private["remark"] = command.remark
+    conclude(file, entry)
+
+
+def insist(file: CaseFile, command: Explained) -> None:
+    entry = file.begin("insist")
+    file.case.insisted, entry.private["reason"] = True, command.reason
+    conclude(file, entry)
+
+
+def withdraw(file: CaseFile, command: Explained) -> None:
+    entry, measurement = file.begin("withdraw"), file.measurement
+    entry.private["reason"] = command.reason
+    before_the_visit = (
+        measurement
+        and measurement.state == State.COMMISSIONED
+        and measurement.report_id is None
+        and (measurement.planned_on is None or file.work.today <= measurement.planned_on)
+    )
+    if not (measurement and before_the_visit):
+        conclude(file, entry)
+        return
+    if not file.others_sharing():
+        measurement.update(file.work.connection, state=CANCELLED)
+        entry.data["cancelled"] = True
+    leave_measurement(file, entry)
+
+
+def transfer(file: CaseFile, command: Transfer) -> None:
+    work, case = file.work, file.case
+    entry = file.begin("transfer")
+    successor = find_organisation(work, OrganisationKind.OPERATOR, command.operator, "operator")
+    if successor.id == case.operator_id:
+        raise InvalidInput.of("本案已屬於這家業者。", "The case is already with this operator.", field="operator")
+    names = {"former_operator": work.directory.name_of(case.operator_id), "operator": successor.name}
+    entry.data |= {"former_operator": case.operator_id, "operator": successor.id}
+    entry.private["reason"] = command.reason
+    context = notice_context(file) | names | {"reason": command.reason, "leaving": True}
+    entry.tell("complaint/transfer", recipients_of(file, Role.OPERATOR), context)
+    kept = notices.update().where(notices.c.subject == case.number, notices.c.keeper_id == case.operator_id)
+    work.connection.execute(kept.values(keeper_id=successor.id))
+    case.operator_id, case.assignee_id = successor.id, None
+    hand_over_clock(file)
+    conclude(file, entry, leaving=False, **names)

@@ -1,0 +1,158 @@
+"""A complaint comes in, and the window dispatches or declines it."""
+
+import secrets
+from dataclasses import asdict, replace
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from actions.commands import Command, Email, Line, Name, Paragraphs, Phone, Reasoned
+from actions.complaints.case_file import CaseFile
+from actions.complaints.conclude import conclude
+from actions.complaints.slips import issue_slip1
+from actions.desk import Work
+from actions.journal import next_number
+from actions.lookups import find_organisation, find_station
+from formats.addresses import county_of
+from formats.values import phone_digits
+from language import InvalidInput, Language
+from storage.cases import Applicant, Case
+from storage.directory import Organisation
+from storage.stations import Station
+from storage.tables.cases import applicants
+from workflow.roles import OrganisationKind
+
+
+class ApplicantDetails(Command):
+    name: Name
+    address: Line | None = None
+    phone: Phone | None = None
+    email: Email | None = None
+    language: Language = "zh"
+
+    @model_validator(mode="after")
+    def _can_be_answered(self) -> Self:
+        if not (self.address or self.email):
+            raise InvalidInput.of(
+                "請填寫地址或電子郵件，才能回覆申請人。",
+                "Give an address or an email address, so that the applicant can be answered.",
+                field="address",
+            )
+        return self
+
+
+class Complaint(Command):
+    applicant: ApplicantDetails
+    station_address: Line
+    concern: Paragraphs
+
+
+class Target(Command):
+    """An operator by name or id, one of its stations by code, or both."""
+
+    operator: Name | None = None
+    station: Name | None = None
+
+
+class Dispatch(Target):
+    also: Annotated[list[Target], Field(max_length=10)] = []
+    """Further operators on a shared site; each gets a sibling case."""
+
+
+class Log(Complaint):
+    dispatch: Dispatch | None = None
+    """Dispatch in the same step."""
+
+
+class Nothing(Command):
+    pass
+
+
+def new_link_token() -> str:
+    return secrets.token_urlsafe(24)
+
+
+def _open(work: Work, action: str, applicant: Applicant, sibling_of: Case | None = None) -> CaseFile:
+    case = Case(
+        number=next_number(work),
+        received_on=sibling_of.received_on if sibling_of else work.today,
+        county=county_of(applicant.station_address) or county_of(applicant.address or ""),
+        sibling_of=(sibling_of.sibling_of or sibling_of.id) if sibling_of else None,
+    )
+    file = CaseFile(work, case)
+    file.applicant = applicant
+    entry = file.begin(action)
+    entry.private = {name: getattr(applicant, name) for name in ("name", "address", "phone", "email", "concern")}
+    conclude(file, entry)
+    file.applicant = replace(applicant, case_id=case.id, link_token=new_link_token())
+    work.add(applicants, asdict(file.applicant))
+    return file
+
+
+def open_complaint(work: Work, action: str, complaint: Complaint) -> CaseFile:
+    """``action`` is ``log`` for the window and ``submit`` for the applicant."""
+    details = complaint.applicant
+    applicant = Applicant(
+        **details.model_dump(),
+        case_id=0,
+        phone_digits=phone_digits(details.phone) if details.phone else None,
+        station_address=complaint.station_address,
+        concern=complaint.concern,
+        link_token=None,
+    )
+    return _open(work, action, applicant)
+
+
+def log_new(work: Work, command: Log) -> CaseFile:
+    file = open_complaint(work, "log", command)
+    if command.dispatch:
+        dispatch(file, command.dispatch, "dispatch.")
+    return file
+
+
+def log(file: CaseFile, _: Nothing) -> None:
+    conclude(file, file.begin("log"))
+
+
+def decline(file: CaseFile, command: Reasoned) -> None:
+    entry = file.begin("decline")
+    entry.private["reason"] = command.reason
+    conclude(file, entry)
+
+
+def _resolve(work: Work, target: Target, path: str) -> tuple[Organisation, Station | None]:
+    if target.operator:
+        operator = find_organisation(work, OrganisationKind.OPERATOR, target.operator, f"{path}operator")
+        return operator, find_station(work, target.station, f"{path}station", operator) if target.station else None
+    if not target.station:
+        raise InvalidInput.of(
+            "請選擇受理業者，或填寫電臺編號。", "Choose an operator, or give a station's code.", field=f"{path}operator"
+        )
+    station = find_station(work, target.station, f"{path}station")
+    return find_organisation(work, OrganisationKind.OPERATOR, station.operator_id, f"{path}station"), station
+
+
+def _dispatch_to(file: CaseFile, operator: Organisation, station: Station | None) -> None:
+    case = file.case
+    entry = file.begin("dispatch")
+    case.operator_id, case.dispatched_on, case.dispatch_seq = operator.id, file.work.today, entry.seq
+    case.assignee_id = None
+    file.station, case.station_id = station, station.id if station else None
+    case.county = (station.county if station else None) or case.county
+    entry.data |= {"operator": operator.id, "station": case.station_id}
+    issue_slip1(file, entry)
+    conclude(file, entry, path=f"/cases/{case.number}/reply")
+
+
+def dispatch(file: CaseFile, command: Dispatch, path: str = "") -> None:
+    work = file.work
+    first = _resolve(work, command, path)
+    targets = {first[0].id: first}
+    for index, target in enumerate(command.also):
+        operator, station = _resolve(work, target, f"{path}also.{index}.")
+        # The same operator twice is one dispatch, to the station named first.
+        if operator.id not in targets or (station and not targets[operator.id][1]):
+            targets[operator.id] = (operator, station)
+    _dispatch_to(file, *targets.pop(first[0].id))
+    for operator, station in targets.values():
+        _dispatch_to(_open(work, "log", file.applicant, file.case), operator, station)

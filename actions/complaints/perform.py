@@ -1,0 +1,91 @@
+"""The way in to the complaint procedure, for pages, the API and programs alike."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from actions.access import open_case
+from actions.commands import Command, Reasoned, Remarked, parse
+from actions.complaints import closing, intake, replies, results, visits
+from actions.complaints.case_file import CaseFile
+from actions.desk import Desk, Work
+from actions.journal import check_version
+from actions.measurements.report import AgencyReport, OwnReport, Revision
+from actions.repeats import once
+from language import InvalidInput
+from workflow.complaint.flow import FLOW
+from workflow.refusals import NotFound
+from workflow.roles import Actor
+
+
+@dataclass(frozen=True)
+class Action:
+    command: type[Command]
+    carry_out: Callable[[CaseFile, Any], None]
+
+
+ACTIONS = {
+    "log": Action(intake.Nothing, intake.log),
+    "decline": Action(Reasoned, intake.decline),
+    "dispatch": Action(intake.Dispatch, intake.dispatch),
+    "return": Action(Reasoned, replies.return_to_window),
+    "reply": Action(replies.Reply, replies.reply),
+    "insist": Action(closing.Explained, closing.insist),
+    "self_measure": Action(OwnReport, results.self_measure),
+    "share": Action(replies.Share, replies.share),
+    "commission": Action(replies.Commission, replies.commission),
+    "schedule": Action(visits.Schedule, visits.schedule),
+    "cancel_commission": Action(Reasoned, visits.cancel_commission),
+    "report": Action(AgencyReport, results.report),
+    "send_back": Action(Reasoned, results.send_back),
+    "revise": Action(Revision, results.revise),
+    "deliver": Action(Remarked, results.deliver),
+    "archive": Action(Remarked, closing.archive),
+    "withdraw": Action(closing.Explained, closing.withdraw),
+    "transfer": Action(closing.Transfer, closing.transfer),
+}
+
+
+def log_case(desk: Desk, actor: Actor, body: Mapping[str, Any], *, key: str | None = None) -> str:
+    """Log a new complaint, and dispatch it too if ``body`` says to whom. Returns its number."""
+    FLOW.check_role("log", actor.role)
+    command = parse(intake.Log, body)
+    return desk.run(actor, lambda work: once(work, key, command, lambda: intake.log_new(work, command).case.number))
+
+
+def perform(
+    desk: Desk,
+    actor: Actor,
+    number: str,
+    action: str,
+    body: Mapping[str, Any] | None = None,
+    *,
+    version: int | None = None,
+    key: str | None = None,
+) -> None:
+    """Carry out one action of the flow table in one transaction, or raise a ``Refusal`` or ``InvalidInput``.
+
+    With ``version``, the action is refused if the case has changed since. With ``key``, a repeat does nothing.
+    """
+    if action not in FLOW.actions:
+        raise NotFound
+    # Read before the transaction, since images are slow to clean; refuse in it, after the weightier refusals.
+    command: Command | InvalidInput | None = None
+    try:
+        command = parse(ACTIONS[action].command, body or {}) if action in ACTIONS else None
+    except InvalidInput as error:
+        command = error
+
+    def act(work: Work) -> str:
+        case = open_case(work, number)
+        FLOW.check_role(action, actor.role)
+        check_version(case, version)
+        FLOW.check_state(action, actor.role, case.state)
+        if isinstance(command, InvalidInput):
+            raise command
+        if command is None or case.erased_on:
+            raise NotFound
+        ACTIONS[action].carry_out(CaseFile(work, case, lock=True), command)
+        return number
+
+    desk.run(actor, lambda work: once(work, key, (number, action, body), lambda: act(work)))

@@ -1,0 +1,157 @@
+"""Builds the view of a case, leaving out what the actor has no business with."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from actions.access import first_visible_seq, open_case
+from actions.complaints import views
+from actions.complaints.case_file import CaseFile
+from actions.desk import Desk, Work
+from actions.history import events_of, forms_of, notices_of
+from actions.notices import may_keep
+from actions.rendering import Download, rendered_form
+from storage.cases import Case
+from storage.measurements import standing_measurement
+from storage.tables.cases import cases
+from workflow.complaint.deadlines import TASKS
+from workflow.complaint.flow import FLOW
+from workflow.complaint.notices import REPORT
+from workflow.complaint.states import State
+from workflow.machine import Offer
+from workflow.refusals import NotFound
+from workflow.roles import Actor, Role
+
+_OVERSEERS = (Role.WINDOW, Role.NCC, Role.SYSTEM)
+# Steps of a measurement whose words are meant for the agency, and steps that it sees without their words.
+_SAID_TO_AGENCY = frozenset({"schedule", "report", "calculated", "calculation_failed", "send_back", "revise"})
+_SHOWN_TO_AGENCY = frozenset({"reply", "commission", "share", "deliver", "archive", "withdraw", "transfer"})
+_SIBLINGS = (
+    sa.select(cases.c.number)
+    .where(sa.or_(cases.c.id == sa.bindparam("first"), cases.c.sibling_of == sa.bindparam("first")))
+    .order_by(cases.c.id)
+)
+
+
+def _task(work: Work, case: Case) -> views.TaskView | None:
+    if not (case.task and case.holder and case.task_start and case.due_on):
+        return None
+    return views.TaskView(
+        name=case.task,
+        holder=case.holder,
+        holder_name=work.directory.name_of(case.holder_id),
+        start=case.task_start,
+        due_on=case.due_on,
+        statutory=TASKS[case.task].statutory,
+        late=case.due_on < work.today,
+        provisional=not work.directory.calendar.is_published(case.due_on.year),
+    )
+
+
+def _notice(actor: Actor, row: sa.Row[Any]) -> views.NoticeView:
+    # The mail server's words usually quote the address.
+    private = row.party == Role.APPLICANT and actor.role not in _OVERSEERS
+    return views.NoticeView(
+        **{name: row._mapping[name] for name in ("id", "seq", "kind", "party", "state", "sent_at")},
+        address=None if private else row.address,
+        error=None if private else row.error,
+        forms=row.documents,
+        mine_to_keep=may_keep(actor, row),
+    )
+
+
+def _records(work: Work, case: Case) -> tuple[list[views.EventView], list[views.FormView], list[views.NoticeView]]:
+    actor, since = work.actor, first_visible_seq(work.actor, case)
+    history, forms = events_of(work, case.number, since), forms_of(work, case.number, since)
+    notices = list(notices_of(work, case.number, since))
+    if actor.role == Role.AGENCY:
+        history = [
+            event if event.action in _SAID_TO_AGENCY else event.model_copy(update={"reason": None, "remark": None})
+            for event in history
+            if event.data.get("measurement") == case.measurement_id
+            and event.action in _SAID_TO_AGENCY | _SHOWN_TO_AGENCY
+        ]
+        seen = {event.seq for event in history}
+        forms = [form for form in forms if form.kind in REPORT and form.seq in seen]
+        notices = [row for row in notices if row.organisation_id == actor.organisation_id and row.seq in seen]
+    elif actor.role == Role.APPLICANT:
+        notices = [row for row in notices if row.party == Role.APPLICANT]
+        theirs = {document for row in notices for document in row.documents}
+        forms = [form for form in forms if form.id in theirs]
+        history = [
+            event.model_copy(update={"user": None, "reason": None, "remark": None, "data": {}}) for event in history
+        ]
+    return history, forms, [_notice(actor, row) for row in notices]
+
+
+def _offers(file: CaseFile) -> list[Offer]:
+    work, case, facts = file.work, file.case, file.facts()
+    if case.erased_on:
+        return []
+    if work.actor.role == Role.OPERATOR and case.station_id and case.state in (State.DISPATCHED, State.ANSWERED):
+        standing = standing_measurement(work.connection, case.station_id, work.today)
+        facts.shared_state = standing.state if standing else None
+    return FLOW.offers(work.actor.role, case.state, facts)
+
+
+def view_of(work: Work, case: Case) -> views.CaseView:
+    file, role, directory = CaseFile(work, case), work.actor.role, work.directory
+    applicant, station, measurement, task = file.applicant, file.station, file.measurement, _task(work, case)
+    history, forms, notices = _records(work, case)
+    offers = _offers(file)
+    family = work.connection.scalars(_SIBLINGS, {"first": case.sibling_of or case.id}) if role in _OVERSEERS else ()
+    copied = ("number", "state", "version", "received_on", "dispatched_on", "replied_on", "ended_on", "erased_on")
+    return views.CaseView(
+        **{name: getattr(case, name) for name in (*copied, "county", "handling", "insisted")},
+        overdue=bool(task and task.statutory and task.late),
+        task=task,
+        applicant=views.ApplicantView(
+            name=applicant.name,
+            address=applicant.address,
+            phone=applicant.phone,
+            email=applicant.email if role in (*_OVERSEERS, Role.APPLICANT) else None,
+            language=applicant.language,
+        ),
+        station_address=applicant.station_address,
+        concern=None if role == Role.AGENCY else applicant.concern,
+        station=views.StationView(code=station.code, name=station.name, address=station.address) if station else None,
+        operator=directory.name_of(case.operator_id),
+        measurement=views.MeasurementView(
+            **vars(measurement), agency=directory.name_of(measurement.agency_id), free_on=measurement.free_on
+        )
+        if measurement
+        else None,
+        siblings=[number for number in family if number != case.number],
+        actions=[offer.action for offer in offers if not offer.obstacle],
+        offers=offers,
+        history=history,
+        forms=forms,
+        notices=notices,
+    )
+
+
+def read_case(desk: Desk, actor: Actor, number: str) -> views.CaseView:
+    with desk.reading(actor) as work:
+        return view_of(work, open_case(work, number))
+
+
+def read_after_acting(desk: Desk, actor: Actor, number: str) -> views.CaseView | views.CaseStatus:
+    """Only for a case that the actor has just acted on, and may thereby have lost sight of."""
+    with desk.reading(actor) as work:
+        try:
+            return view_of(work, open_case(work, number))
+        except NotFound:
+            own = [
+                event
+                for event in events_of(work, number)
+                if event.organisation == work.directory.name_of(actor.organisation_id)
+            ]
+            return views.CaseStatus(number=number, state=own[-1].to_state, version=own[-1].seq)
+
+
+def download_form(desk: Desk, actor: Actor, number: str, document_id: str) -> Download:
+    with desk.reading(actor) as work:
+        _, forms, _ = _records(work, open_case(work, number))
+    if not any(form.id == document_id for form in forms):
+        raise NotFound
+    return rendered_form(desk, document_id)

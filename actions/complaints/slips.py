@@ -1,0 +1,79 @@
+"""Fills in the four slips (聯絡單) from what is true at the event."""
+
+from typing import Any
+
+from actions.complaints.case_file import CaseFile
+from actions.complaints.conclude import iso
+from actions.journal import Entry
+from workflow.complaint.notices import SLIP1, SLIP2, SLIP3, SLIP4
+from workflow.complaint.states import Handling
+
+
+def _applicant(file: CaseFile) -> dict[str, Any]:
+    return {"name": file.applicant.name, "address": file.applicant.address, "phone": file.applicant.phone}
+
+
+def handler(file: CaseFile) -> dict[str, Any] | None:
+    case = file.case
+    return {"name": case.handler_name, "phone": case.handler_phone, "mobile": None} if case.handler_name else None
+
+
+def issue_slip1(file: CaseFile, entry: Entry) -> None:
+    work, operator = file.work, file.operator
+    assert operator
+    contact = min(operator.contacts, key=lambda each: each.supervisor, default=None)
+    office = work.directory.organisations.get(work.actor.organisation_id or 0)
+    clerk_phone = work.actor.phone or (office.phone if office else None)
+    fields = {
+        "logged_on": iso(file.case.received_on),
+        "dispatched_on": iso(work.today),
+        "applicant": _applicant(file),
+        "station_address": file.station_address,
+        "concern": file.applicant.concern,
+        "operator": operator.name,
+        "handler": {"name": contact.name, "phone": contact.phone, "mobile": contact.mobile} if contact else None,
+        "clerk": {"name": work.actor.name, "phone": clerk_phone, "mobile": work.actor.mobile},
+    }
+    entry.issue(SLIP1, fields)
+
+
+def _operator_slip(file: CaseFile, remark: str | None) -> dict[str, Any]:
+    case, measurement, directory = file.case, file.measurement, file.work.directory
+    return {
+        "received_on": iso(case.dispatched_on),
+        "replied_on": iso(file.work.today),
+        "station_address": file.station_address,
+        "operator": directory.name_of(case.operator_id),
+        "handler": handler(file),
+        "remark": remark,
+        "handling": case.handling,
+        "handling_note": None,
+        "agency": directory.name_of(case.agency_id),
+        "planned_on": iso(measurement.measured_on or measurement.planned_on) if measurement else None,
+    }
+
+
+def issue_slip2(
+    file: CaseFile, entry: Entry, remark: str | None, *, measured_on: str | None = None, complies: bool | None = None
+) -> None:
+    result = {"applicant": _applicant(file), "measured_on": measured_on, "complies": complies}
+    entry.issue(SLIP2, _operator_slip(file, remark) | result)
+
+
+def issue_slip3(file: CaseFile, entry: Entry, remark: str | None) -> None:
+    entry.issue(SLIP3, _operator_slip(file, remark) | {"applicant_name": file.applicant.name})
+
+
+def issue_slip4(file: CaseFile, entry: Entry, remark: str | None) -> None:
+    _, measurement = file.measured()
+    result = {"measured_on": iso(measurement.measured_on), "complies": measurement.complies}
+    entry.issue(SLIP4, _operator_slip(file, remark) | {"applicant_name": file.applicant.name} | result)
+
+
+def sign(file: CaseFile, handling: Handling | None = None) -> None:
+    """Whoever acts for the operator becomes the 受理人員 that its slips name."""
+    case, actor = file.case, file.work.actor
+    case.handler_name = actor.name
+    case.handler_phone = actor.phone or actor.mobile or (file.operator.phone if file.operator else None)
+    case.handling = str(handling) if handling else case.handling
+    case.replied_on = case.replied_on or file.work.today

@@ -1,0 +1,141 @@
+"""A case as one actor may see it. Pages and the API show the same view."""
+
+from datetime import date, datetime
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from workflow.machine import Offer
+
+
+class TaskView(BaseModel):
+    """What the case waits for. Only a ``statutory`` date is law; the others are our targets."""
+
+    name: str
+    holder: str
+    holder_name: str | None
+    start: date
+    due_on: date
+    statutory: bool
+    late: bool
+    provisional: bool
+    """The due date lies past the last published calendar."""
+
+
+class ApplicantView(BaseModel):
+    name: str
+    address: str | None
+    phone: str | None
+    email: str | None
+    """Only for the window, NCC and the applicant."""
+    language: str
+
+
+class StationView(BaseModel):
+    code: str
+    name: str
+    address: str
+
+
+class MeasurementView(BaseModel):
+    id: int
+    state: str
+    agency: str | None
+    planned_on: date | None
+    measured_on: date | None
+    complies: bool | None
+    free_on: date | None
+    ncc_attends: bool
+
+
+class EventView(BaseModel):
+    seq: int
+    at: datetime
+    action: str
+    from_state: str
+    to_state: str
+    role: str
+    user: str | None
+    organisation: str | None
+    data: dict[str, Any]
+    reason: str | None
+    remark: str | None
+
+
+class FormView(BaseModel):
+    id: str
+    kind: str
+    revision: int
+    seq: int
+    issued_at: datetime
+    state: str
+    sha256: str | None
+    missing_glyphs: str | None
+
+
+class NoticeView(BaseModel):
+    id: int
+    seq: int
+    kind: str
+    party: str
+    address: str | None
+    state: str
+    sent_at: datetime | None
+    error: str | None
+    forms: list[str]
+    mine_to_keep: bool
+    """The caller may post it as a letter."""
+
+
+class CaseStatus(BaseModel):
+    """All that is said of a case that the caller's own action has just taken out of its sight."""
+
+    number: str
+    state: str
+    version: int
+
+
+class CaseView(CaseStatus):
+    received_on: date
+    dispatched_on: date | None
+    replied_on: date | None
+    ended_on: date | None
+    erased_on: date | None
+    overdue: bool
+    """The statutory reply is late."""
+    task: TaskView | None
+    applicant: ApplicantView
+    station_address: str
+    concern: str | None
+    county: str | None
+    station: StationView | None
+    operator: str | None
+    handling: str | None
+    insisted: bool
+    measurement: MeasurementView | None
+    siblings: list[str]
+    actions: list[str]
+    """What the caller can do now."""
+    offers: list[Offer] = Field(exclude=True)
+    history: list[EventView]
+    forms: list[FormView]
+    notices: list[NoticeView]
+
+
+class CaseSummary(CaseStatus):
+    received_on: date
+    applicant_name: str
+    station_address: str
+    county: str | None
+    operator: str | None
+    task: str | None
+    due_on: date | None
+    overdue: bool
+    late: bool
+    """Overdue, or past a target of ours."""
+
+
+class CasePage(BaseModel):
+    items: list[CaseSummary]
+    next: str | None
+    """Pass it as ``cursor`` for the next page."""

@@ -1,0 +1,62 @@
+"""Reads a docket's events, forms and notices. The caller has checked access, and says from which event on."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sqlalchemy as sa
+
+from actions.complaints.views import EventView, FormView
+from actions.desk import Work
+from storage.tables.accounts import users
+from storage.tables.history import event_details, events
+from storage.tables.outbox import documents, notices
+
+
+def _since(table: sa.Table) -> tuple[sa.ColumnElement[bool], ...]:
+    return table.c.subject == sa.bindparam("number"), table.c.seq >= sa.bindparam("since")
+
+
+_EVENTS = (
+    sa.select(events, event_details.c.body, users.c.name.label("user"))
+    .outerjoin(event_details, (event_details.c.subject == events.c.subject) & (event_details.c.seq == events.c.seq))
+    .outerjoin(users, users.c.id == events.c.user_id)
+    .where(*_since(events))
+    .order_by(events.c.seq)
+)
+_FORMS = (
+    sa.select(
+        *documents.c["id", "kind", "revision", "seq", "state", "sha256", "missing_glyphs"],
+        documents.c.created_at.label("issued_at"),
+    )
+    .where(*_since(documents))
+    .order_by(documents.c.seq, documents.c.kind)
+)
+_NOTICES = (
+    sa.select(
+        *notices.c["id", "seq", "kind", "party", "organisation_id", "address", "state", "sent_at", "error"],
+        *notices.c["documents", "keeper_id"],
+    )
+    .where(*_since(notices))
+    .order_by(notices.c.id)
+)
+
+
+def events_of(work: Work, number: str, since: int = 0) -> list[EventView]:
+    return [
+        EventView(
+            **{name: row._mapping[name] for name in ("seq", "at", "action", "from_state", "to_state", "role", "user")},
+            organisation=work.directory.name_of(row.organisation_id),
+            data={name: value for name, value in row.data.items() if name != "forms"},
+            reason=(row.body or {}).get("reason"),
+            remark=(row.body or {}).get("remark"),
+        )
+        for row in work.connection.execute(_EVENTS, {"number": number, "since": since})
+    ]
+
+
+def forms_of(work: Work, number: str, since: int = 0) -> list[FormView]:
+    return [FormView(**row) for row in work.connection.execute(_FORMS, {"number": number, "since": since}).mappings()]
+
+
+def notices_of(work: Work, number: str, since: int = 0) -> Sequence[sa.Row[Any]]:
+    return work.connection.execute(_NOTICES, {"number": number, "since": since}).all()

@@ -1,0 +1,1 @@
+"""A measurement's report: what it holds, and what follows from it."""

@@ -1,0 +1,1 @@
+"""The registry: organisations, their contacts, and stations."""

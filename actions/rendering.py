@@ -1,0 +1,54 @@
+"""Turns an issued form into its PDF, once. Whoever needs it first renders it: a worker, a mail or a download."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from actions.desk import Desk
+from documents.pdf import file_name, file_references
+from storage.bookkeeping import read_files
+from storage.tables.outbox import documents
+from workflow.refusals import NotFound
+
+PDF = "application/pdf"
+
+_BY_ID = documents.select().where(documents.c.id == sa.bindparam("id"))
+_STORE = documents.update().where(
+    documents.c.id == sa.bindparam("document_id"), documents.c.pdf.is_(None), documents.c.fields.is_not(None)
+)
+
+
+@dataclass(frozen=True)
+class Download:
+    filename: str
+    content: bytes
+    media_type: str = PDF
+
+
+def rendered_form(desk: Desk, document_id: str) -> Download:
+    """Checks no access."""
+    with desk.database.read() as connection:
+        form = connection.execute(_BY_ID, {"id": document_id}).first()
+        if form is None or form.fields is None:
+            raise NotFound
+        name = file_name(form.kind, form.subject, form.revision)
+        if form.pdf is not None:
+            return Download(name, form.pdf)
+        needed = file_references(form.kind, form.fields)
+        files = read_files(connection, needed) if needed else {}
+    pdf = desk.renderer.render(form.kind, form.fields, files)
+    rendered = {
+        "document_id": document_id,
+        "pdf": pdf,
+        "sha256": hashlib.sha256(pdf).hexdigest(),
+        "missing_glyphs": desk.renderer.missing_glyphs(json.dumps(form.fields, ensure_ascii=False)) or None,
+        "state": "done",
+        "lease": None,
+        "error": None,
+    }
+    with desk.database.write() as connection:
+        stored = connection.execute(_STORE, rendered).rowcount
+    # Another process may have stored its rendering first, and an issued form has one set of bytes.
+    return Download(name, pdf) if stored else rendered_form(desk, document_id)

@@ -1,0 +1,170 @@
+"""The demo's complaints: a year of finished ones, and some waiting in every state."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from actions.commands import parse
+from actions.complaints.intake import Complaint, open_complaint
+from actions.complaints.perform import log_case, perform
+from actions.complaints.reading import read_case
+from actions.notices import record_posted
+from emfdesk.demo import cast
+from emfdesk.demo.reports import report_body
+from emfdesk.demo.stage import Stage, Story
+from workflow.roles import Actor, Role
+
+_CONCERNS = (
+    "住家對面頂樓新架設了天線，正對小孩的臥室，想知道電磁波是否超過標準。",
+    "社區住戶擔心樓上的基地臺影響健康，希望業者說明並安排量測。",
+    "附近有幼兒園，家長想了解這座電臺的電磁波強度。",
+    "最近常失眠頭痛，懷疑與隔壁大樓的天線有關，請派員量測。",
+)
+_EXPLAINED = "已到府說明電磁波管制標準，並提供宣導資料。"
+
+
+@dataclass
+class _Case:
+    stage: Stage
+    site: int
+    operator: int
+    by_letter: bool = False
+    agency: str = "agency"
+    number: str = ""
+
+    def complaint(self) -> dict[str, Any]:
+        address, serial = cast.station(self.site, 0)["address"], self.stage.random.randint(100, 999)
+        applicant = {
+            "name": f"示範民眾{serial}",
+            "phone": f"0900-000-{serial}",
+            "address": f"{address[:-3]}49號{serial % 7 + 2}樓",
+        }
+        email = {} if self.by_letter else {"email": f"applicant{serial}@example.test"}
+        return {
+            "applicant": applicant | email,
+            "station_address": address,
+            "concern": self.stage.random.choice(_CONCERNS),
+        }
+
+    def do(self, who: str, action: str, **body: Any) -> None:
+        staff = cast.OPERATOR_STAFF[self.operator] if who == "operator" else self.agency if who == "agency" else who
+        perform(self.stage.desk, self.stage.staff[staff], self.number, action, body)
+
+    def log(self) -> None:
+        self.number = log_case(self.stage.desk, self.stage.staff["window"], self.complaint())
+
+    def dispatch(self) -> None:
+        self.do("window", "dispatch", station=cast.station(self.site, self.operator)["code"])
+
+    def commission(self, action: str, days: int, **more: str) -> None:
+        agency, planned_on = cast.STAFF[self.agency].organisation, self.stage.working_days_on(days)
+        handling = {"handling": "commission"} if action == "reply" else {}
+        self.do("operator", action, agency=agency, planned_on=planned_on, **handling, **more)
+
+    def post_letters(self) -> None:
+        for staff in (cast.OPERATOR_STAFF[self.operator], "window"):
+            actor = self.stage.staff[staff]
+            for notice in read_case(self.stage.desk, actor, self.number).notices:
+                if notice.state == "to_post" and notice.mine_to_keep:
+                    record_posted(self.stage.desk, actor, self.number, notice.id)
+
+
+def _story(case: _Case, route: str, until: str = "", reply_days: int = 1) -> Story:
+    """Follows ``route`` and stops in the state ``until``, or else at the archive."""
+    stage = case.stage
+    if until == "submitted":
+        complaint = parse(Complaint, case.complaint())
+        stage.desk.run(Actor(Role.APPLICANT), lambda work: open_complaint(work, "submit", complaint))
+        return
+    case.log()
+    if until == "declined":
+        case.do("window", "decline", reason="經查該址沒有電臺，所見設備為電視接收天線。")
+    if until in ("logged", "declined"):
+        return
+    yield 0
+    case.dispatch()
+    if until == "dispatched":
+        return
+    yield reply_days
+    if until == "withdrawn":
+        case.do("window", "withdraw", reason="申請人來電表示已搬家。")
+        return
+    if route == "returned":
+        case.do("operator", "return", reason="該址的這座電臺不屬於本公司。")
+        yield 0
+        case.operator = (case.operator + 1) % len(cast.OPERATORS)
+        case.dispatch()
+        yield 1
+    if route in ("commission", "exceeds", "repeat"):
+        case.commission("reply", 5, **({"repeat_reason": "電臺上個月增設了新的頻段。"} if route == "repeat" else {}))
+    elif route == "share":
+        case.do("operator", "share")
+    else:
+        case.do("operator", "reply", handling="self_measure" if route == "own" else "coordinate", remark=_EXPLAINED)
+        if route == "own":
+            yield 3
+            case.do("operator", "self_measure", **report_body(stage, cast.OPERATOR_STAFF[case.operator]))
+        if route == "insists":
+            yield 2
+            case.do("window", "insist", reason="申請人聽完說明後仍希望實地量測。")
+        if until == "answered":
+            return
+        if route == "insists":
+            yield 2
+            case.commission("commission", 5)
+    if route in ("commission", "exceeds", "repeat", "insists"):
+        if until == "commissioned":
+            return
+        yield 5
+        case.do("agency", "report", **report_body(stage, case.agency, exceeds=route == "exceeds"))
+    if until == "measured":
+        return
+    if route not in ("coordinate", "own", "returned"):
+        yield 2
+        case.do("operator", "deliver")
+    if until == "delivered":
+        return
+    yield stage.random.randint(1, 6)
+    case.post_letters()
+    case.do("operator", "archive")
+
+
+# (route, the state to stop in, working days ago, operator)
+_WAITING = (
+    ("", "submitted", 0, 0),
+    ("", "submitted", 2, 1),
+    ("", "logged", 0, 1),
+    ("", "declined", 12, 0),
+    ("", "withdrawn", 15, 1),
+    ("", "dispatched", 0, 0),
+    ("", "dispatched", 1, 0),
+    ("", "dispatched", 1, 1),
+    ("", "dispatched", 3, 0),
+    ("", "dispatched", 4, 1),
+    ("", "dispatched", 7, 2),
+    ("coordinate", "answered", 4, 0),
+    ("insists", "answered", 5, 0),
+    ("own", "answered", 8, 1),
+    ("commission", "commissioned", 2, 0),
+    ("commission", "commissioned", 4, 1),
+    ("commission", "commissioned", 14, 2),
+    ("commission", "measured", 7, 0),
+    ("exceeds", "measured", 9, 1),
+    ("commission", "delivered", 10, 0),
+)
+_ROUTES = ("commission", "coordinate", "insists", "coordinate", "commission", "own", "returned")
+_FINISHED = 72
+
+
+def add_complaints(stage: Stage) -> None:
+    for index in range(_FINISHED):
+        # Each of the first stations gets one case, so that the yearly rule never stands in the way.
+        case = _Case(stage, 1 + index // 3, index % 3, index % 5 == 4, "other_agency" if index % 4 == 3 else "agency")
+        reply_days = stage.random.choices(
+            (0, 1, 2, 3, 5), ((4, 9, 5, 1, 0), (2, 6, 6, 2, 1), (1, 3, 5, 4, 2))[index % 3]
+        )[0]
+        route = "exceeds" if index == 39 else _ROUTES[index % len(_ROUTES)]
+        stage.add(_story(case, route, reply_days=reply_days), 240 - index * 3)
+    stage.add(_story(_Case(stage, 15, 0), "share"), 40)
+    stage.add(_story(_Case(stage, 17, 1), "repeat"), 25)
+    for index, (route, until, days_ago, operator) in enumerate(_WAITING):
+        stage.add(_story(_Case(stage, 30 + index, operator, by_letter=index % 4 == 3), route, until), days_ago)

@@ -1,0 +1,46 @@
+"""Serial numbers without gaps, named values, and files stored by their digest."""
+
+import hashlib
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from storage.database import upsert
+from storage.tables.bookkeeping import files, registers
+
+# The row stays locked until the commit, and a rollback gives the number back; a sequence would leave a gap.
+_NEXT_SERIAL = sa.text(
+    "INSERT INTO serials (series, last) VALUES (:series, 1) "
+    "ON CONFLICT (series) DO UPDATE SET last = serials.last + 1 RETURNING last"
+)
+_REGISTER = sa.select(registers.c.value).where(registers.c.name == sa.bindparam("name"))
+
+
+def next_serial(connection: sa.Connection, series: str) -> int:
+    return int(connection.execute(_NEXT_SERIAL, {"series": series}).scalar_one())
+
+
+def read_register(connection: sa.Connection, name: str) -> Any:
+    return connection.scalar(_REGISTER, {"name": name})
+
+
+def write_register(connection: sa.Connection, name: str, value: Any) -> None:
+    statement = upsert(connection, registers).values(name=name, value=value)
+    connection.execute(
+        statement.on_conflict_do_update(index_elements=["name"], set_={"value": statement.excluded.value})
+    )
+
+
+def store_file(connection: sa.Connection, content: bytes, media_type: str, now: datetime) -> str:
+    """Returns the SHA-256 by which it is read back."""
+    digest = hashlib.sha256(content).hexdigest()
+    row = {"sha256": digest, "media_type": media_type, "content": content, "created_at": now}
+    connection.execute(upsert(connection, files).on_conflict_do_nothing(), row)
+    return digest
+
+
+def read_files(connection: sa.Connection, digests: Iterable[str]) -> dict[str, bytes]:
+    rows = connection.execute(sa.select(files.c.sha256, files.c.content).where(files.c.sha256.in_(list(digests))))
+    return {row.sha256: row.content for row in rows}

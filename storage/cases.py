@@ -1,0 +1,63 @@
+"""A complaint and its applicant, as stored."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import sqlalchemy as sa
+
+from storage.docket import Docket
+from storage.tables.cases import applicants, cases
+
+_APPLICANT = applicants.select().where(applicants.c.case_id == sa.bindparam("case_id"))
+
+
+@dataclass(kw_only=True)
+class Case(Docket):
+    table = cases
+
+    received_on: date
+    county: str | None = None
+    station_id: int | None = None
+    operator_id: int | None = None
+    measurement_id: int | None = None
+    agency_id: int | None = None
+    sibling_of: int | None = None
+    assignee_id: int | None = None
+    dispatched_on: date | None = None
+    dispatch_seq: int | None = None
+    replied_on: date | None = None
+    handling: str | None = None
+    handler_name: str | None = None
+    handler_phone: str | None = None
+    insisted: bool = False
+    duty_seq: int | None = None
+    task: str | None = None
+    holder: str | None = None
+    holder_id: int | None = None
+    task_start: date | None = None
+    task_county: str | None = None
+    due_on: date | None = None
+    ended_on: date | None = None
+    erased_on: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Applicant:
+    case_id: int
+    name: str
+    address: str | None
+    phone: str | None
+    phone_digits: str | None
+    email: str | None
+    language: str
+    station_address: str
+    concern: str
+    link_token: str | None
+
+
+def applicant_of(connection: sa.Connection, case_id: int) -> Applicant:
+    return Applicant(**connection.execute(_APPLICANT, {"case_id": case_id}).mappings().one())
+
+
+def link_token_of(connection: sa.Connection, number: str) -> str | None:
+    return connection.scalar(sa.select(applicants.c.link_token).join(cases).where(cases.c.number == number))

@@ -1,0 +1,88 @@
+"""Connections and transactions that are durable and safe under concurrency on both databases."""
+
+import json
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
+
+from language import InvalidInput
+
+_encode_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
+_RETRY_SQLSTATES = {"40001", "40P01"}  # serialisation failure, deadlock
+
+
+class Contention(Exception):
+    """Another transaction got there first; this one is rolled back and can be run again."""
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    connection.isolation_level = None  # we say BEGIN ourselves
+    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def _parse_url(url: str) -> sa.URL:
+    try:
+        parsed = sa.make_url(url)
+    except (sa.exc.ArgumentError, ValueError):
+        parsed = None
+    if parsed and parsed.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
+        return parsed.set(drivername="postgresql+psycopg")
+    if parsed and parsed.get_backend_name() == "sqlite" and parsed.database:
+        return parsed
+    raise InvalidInput.of(
+        "資料庫網址須為 postgresql://… 或 sqlite:///檔案。",
+        "The database address must be postgresql://… or sqlite:///FILE.",
+        field="EMFDESK_DATABASE_URL",
+    )
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        parsed = _parse_url(url)
+        self.is_sqlite = parsed.get_backend_name() == "sqlite"
+        self.engine = sa.create_engine(
+            parsed,
+            json_serializer=_encode_json,
+            hide_parameters=True,  # errors are logged, and parameters are personal data
+            pool_size=10,
+            max_overflow=10,
+            pool_pre_ping=not self.is_sqlite,
+            connect_args={"timeout": 30} if self.is_sqlite else {"connect_timeout": 10},
+        )
+        # SQLite's own wait for the write lock sleeps and polls, which starves some threads.
+        self._turn: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
+        if self.is_sqlite:
+            sa.event.listen(self.engine, "connect", _prepare_sqlite)
+
+    @contextmanager
+    def read(self) -> Iterator[sa.Connection]:
+        with self.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def write(self) -> Iterator[sa.Connection]:
+        """One transaction. Never open one inside another: on SQLite the inner would wait for the outer."""
+        try:
+            with self._turn, self.engine.begin() as connection:
+                if self.is_sqlite:
+                    # A deferred transaction that reads and then writes can lose a concurrent update.
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                yield connection
+        except sa.exc.DBAPIError as error:
+            if getattr(error.orig, "sqlstate", None) in _RETRY_SQLSTATES:
+                raise Contention from error
+            raise
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def upsert(connection: sa.Connection, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
+    """An INSERT that takes ``on_conflict_do_update`` or ``on_conflict_do_nothing``."""
+    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)

@@ -1,0 +1,121 @@
+"""Organisations, contacts, accreditations and the calendar: small, rarely changed, needed by every action.
+
+Each process keeps a copy and compares one stamp per transaction. Whatever changes those tables calls ``touch``.
+"""
+
+import secrets
+import unicodedata
+from dataclasses import dataclass, field
+from datetime import date
+
+import sqlalchemy as sa
+
+from storage.bookkeeping import read_register, write_register
+from storage.tables.calendar import calendar_days, closures
+from storage.tables.organisations import accreditations, contacts, organisations
+from workflow.calendar import Closure, OfficeCalendar
+
+_STAMP = "directory_stamp"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contact:
+    id: int
+    organisation_id: int
+    name: str
+    phone: str | None
+    mobile: str | None
+    fax: str | None
+    email: str | None
+    supervisor: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Accreditation:
+    id: int
+    valid_from: date
+    valid_until: date
+    revoked_on: date | None
+    reference: str | None
+
+    def holds_on(self, day: date) -> bool:
+        return self.valid_from <= day <= self.valid_until and not (self.revoked_on and self.revoked_on <= day)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Organisation:
+    id: int
+    kind: str
+    name: str
+    email: str | None
+    phone: str | None
+    fax: str | None
+    address: str | None
+    county: str | None
+    representative: str | None
+    language: str
+    active: bool
+    successor_id: int | None
+    contacts: list[Contact] = field(default_factory=list)
+    accreditations: list[Accreditation] = field(default_factory=list)
+
+    def is_accredited_on(self, day: date) -> bool:
+        return any(accreditation.holds_on(day) for accreditation in self.accreditations)
+
+    def mailboxes(self, *, supervisors: bool = False) -> list[str]:
+        """The contacts' addresses, or else the organisation's own, or else whichever contact has one."""
+        chosen = [each.email for each in self.contacts if each.email and each.supervisor == supervisors]
+        fallback = [self.email] if self.email else [each.email for each in self.contacts if each.email]
+        return list(dict.fromkeys(chosen or fallback))
+
+
+def name_key(name: str) -> str:
+    """The same for spellings of one name that differ in width, case, spaces or 台/臺."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("台", "臺").split())
+
+
+@dataclass(frozen=True)
+class Directory:
+    stamp: str | None
+    organisations: dict[int, Organisation]
+    calendar: OfficeCalendar
+
+    def of_kind(self, kind: str) -> list[Organisation]:
+        """The active ones."""
+        return [each for each in self.organisations.values() if each.kind == kind and each.active]
+
+    def find(self, name_or_id: str | int) -> Organisation | None:
+        text = str(name_or_id)
+        if text.isascii() and text.isdigit() and len(text) < 19:
+            return self.organisations.get(int(text))
+        key = name_key(text)
+        return next((each for each in self.organisations.values() if name_key(each.name) == key), None)
+
+    def name_of(self, organisation_id: int | None) -> str | None:
+        return self.organisations[organisation_id].name if organisation_id else None
+
+
+def touch(connection: sa.Connection) -> None:
+    # Random, because a counter's value could be seen in a transaction that rolls back and then be used again.
+    write_register(connection, _STAMP, "s" + secrets.token_hex(8))
+
+
+def current_directory(connection: sa.Connection, known: Directory | None) -> Directory:
+    stamp = read_register(connection, _STAMP)
+    if known and known.stamp == stamp:
+        return known
+    # Children first: an organisation committed between these reads must not leave an orphan.
+    people = connection.execute(contacts.select().order_by(contacts.c.id)).mappings().all()
+    periods = connection.execute(accreditations.select().order_by(accreditations.c.valid_from)).mappings().all()
+    rows = connection.execute(organisations.select().order_by(organisations.c.id)).mappings()
+    found = {row["id"]: Organisation(**row) for row in rows}
+    for row in people:
+        found[row["organisation_id"]].contacts.append(Contact(**row))
+    for row in periods:
+        period = Accreditation(**{name: row[name] for name in Accreditation.__dataclass_fields__})
+        found[row["agency_id"]].accreditations.append(period)
+    calendar = OfficeCalendar(
+        {day.day: (day.working, day.name) for day in connection.execute(calendar_days.select())},
+        [Closure(shut.day, shut.reason, frozenset(shut.counties)) for shut in connection.execute(closures.select())],
+    )
+    return Directory(stamp, found, calendar)

@@ -1,0 +1,71 @@
+"""A station's commissioned measurement, which several cases can share."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import sqlalchemy as sa
+
+from storage.tables.measurements import measurements, reports
+from workflow.complaint.states import CANCELLED, State
+from workflow.complaint.yearly import free_from
+
+_BY_ID = measurements.select().where(measurements.c.id == sa.bindparam("id"))
+_OF_STATION = (
+    measurements.select()
+    .where(measurements.c.station_id == sa.bindparam("station_id"), measurements.c.state != CANCELLED)
+    .order_by(measurements.c.id.desc())
+)
+_INSERT = measurements.insert().returning(measurements.c.id)
+_UPDATE = measurements.update().where(measurements.c.id == sa.bindparam("measurement_id"))
+_REPORT = sa.select(reports.c.body, reports.c.result).where(reports.c.id == sa.bindparam("id"))
+
+
+@dataclass(kw_only=True)
+class Measurement:
+    id: int = 0
+    station_id: int
+    operator_id: int
+    agency_id: int | None
+    state: str
+    commissioned_on: date | None = None
+    planned_on: date | None = None
+    measured_on: date | None = None
+    report_id: int | None = None
+    complies: bool | None = None
+    delivered: bool = False
+    repeat_reason: str | None = None
+    ncc_attends: bool = False
+
+    @property
+    def free_on(self) -> date | None:
+        """When the station may be measured again without a reason; None while this one is unfinished."""
+        return free_from(self.measured_on) if self.state == State.MEASURED and self.measured_on else None
+
+    def insert(self, connection: sa.Connection) -> None:
+        values = {name: value for name, value in vars(self).items() if name != "id"}
+        self.id = connection.execute(_INSERT, values).scalar_one()
+
+    def update(self, connection: sa.Connection, **changes: Any) -> None:
+        connection.execute(_UPDATE, changes | {"measurement_id": self.id})
+        vars(self).update(changes)
+
+
+def measurement_by_id(connection: sa.Connection, measurement_id: int) -> Measurement:
+    return Measurement(**connection.execute(_BY_ID, {"id": measurement_id}).mappings().one())
+
+
+def measurements_of(connection: sa.Connection, station_id: int) -> list[Measurement]:
+    """Newest first, without the cancelled."""
+    return [Measurement(**row) for row in connection.execute(_OF_STATION, {"station_id": station_id}).mappings()]
+
+
+def standing_measurement(connection: sa.Connection, station_id: int, today: date) -> Measurement | None:
+    """What the yearly rule turns on: the station's open commission, or else its latest measurement within the year."""
+    standing = [each for each in measurements_of(connection, station_id) if not each.free_on or each.free_on > today]
+    return max(standing, key=lambda each: each.free_on or date.max, default=None)
+
+
+def stored_report(connection: sa.Connection, report_id: int) -> sa.Row[Any]:
+    """Its ``body`` and ``result``."""
+    return connection.execute(_REPORT, {"id": report_id}).one()

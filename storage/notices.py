@@ -1,0 +1,26 @@
+"""A notice's delivery states."""
+
+from enum import StrEnum
+
+from language import Text
+
+
+class NoticeState(StrEnum):
+    WAITING = "waiting"
+    SENT = "sent"  # the mail server accepted it, and no failure came back
+    FAILED = "failed"
+    TO_POST = "to_post"
+    POSTED = "posted"
+    CANCELLED = "cancelled"
+
+
+TOLD = (NoticeState.SENT, NoticeState.POSTED)
+
+NOTICE_LABELS: dict[str, Text] = {
+    NoticeState.WAITING: Text("等候寄送", "Waiting"),
+    NoticeState.SENT: Text("已寄出", "Sent"),
+    NoticeState.FAILED: Text("寄送失敗", "Failed"),
+    NoticeState.TO_POST: Text("待郵寄", "To post"),
+    NoticeState.POSTED: Text("已郵寄", "Posted"),
+    NoticeState.CANCELLED: Text("已取消", "Cancelled"),
+}

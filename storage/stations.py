@@ -1,0 +1,38 @@
+"""A station, as stored."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from storage.tables.stations import stations
+
+_BY_ID = stations.select().where(stations.c.id == sa.bindparam("id"))
+_BY_CODE = stations.select().where(stations.c.code == sa.bindparam("code"))
+_LOCKED = _BY_ID.with_for_update(key_share=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Station:
+    id: int
+    code: str
+    name: str
+    operator_id: int
+    address: str
+    county: str | None
+    service: str
+    eirp_limit_dbm: float | None
+    carriers: list[dict[str, Any]] | None
+    latitude: float | None
+    longitude: float | None
+    active: bool
+
+
+def station_by_id(connection: sa.Connection, station_id: int, *, lock: bool = False) -> Station:
+    """The lock puts everything done to the station's measurements in one order."""
+    return Station(**connection.execute(_LOCKED if lock else _BY_ID, {"id": station_id}).mappings().one())
+
+
+def station_by_code(connection: sa.Connection, code: str) -> Station | None:
+    row = connection.execute(_BY_CODE, {"code": code}).mappings().first()
+    return Station(**row) if row else None

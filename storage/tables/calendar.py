@@ -1,0 +1,24 @@
+"""NCC's corrections to the built-in office calendar."""
+
+import sqlalchemy as sa
+
+from storage.columns import Json, Moment, identifier, metadata, reference, required
+
+calendar_days = sa.Table(
+    "calendar_days",
+    metadata,
+    required("day", sa.Date, primary_key=True),
+    required("working", sa.Boolean),
+    required("name"),
+)
+
+closures = sa.Table(
+    "closures",
+    metadata,
+    identifier(),
+    required("day", sa.Date),
+    required("reason"),
+    required("counties", Json),  # empty for the whole country
+    reference("entered_by", "users", nullable=True),
+    required("entered_at", Moment),
+)

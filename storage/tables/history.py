@@ -1,0 +1,61 @@
+"""What happened to a docket. ``subject`` is its number, whichever table it lives in."""
+
+import sqlalchemy as sa
+
+from storage.columns import Id, Json, Moment, flag, identifier, metadata, optional, reference, required
+
+# Append-only: the migration adds triggers that refuse UPDATE and DELETE.
+events = sa.Table(
+    "events",
+    metadata,
+    required("subject", primary_key=True),
+    required("seq", sa.Integer, primary_key=True, autoincrement=False),
+    required("at", Moment),
+    required("action"),
+    required("from_state"),
+    required("to_state"),
+    required("role"),
+    optional("user_id", Id),
+    optional("organisation_id", Id),
+    required("data", Json),  # never personal data or free text
+    optional("private_digest"),
+    required("hash"),
+    sqlite_with_rowid=False,
+)
+
+# An event's personal data and free text. Erasure deletes the row, salt included.
+event_details = sa.Table(
+    "event_details",
+    metadata,
+    required("subject", primary_key=True),
+    required("seq", sa.Integer, primary_key=True, autoincrement=False),
+    required("salt"),
+    required("body", Json),
+)
+
+notes = sa.Table(
+    "notes",
+    metadata,
+    identifier(),
+    required("subject", index=True),
+    required("kind"),  # note, mail, applicant
+    required("role"),
+    reference("user_id", "users", nullable=True),
+    reference("organisation_id", "organisations", nullable=True),
+    optional("sender"),  # of a filed mail
+    flag("shared"),
+    required("seq", sa.Integer),  # the docket's version when it was written
+    required("body"),
+    required("created_at", Moment),
+)
+
+attachments = sa.Table(
+    "attachments",
+    metadata,
+    identifier(),
+    reference("note_id", "notes", index=True),
+    required("filename"),
+    required("media_type"),
+    required("sha256"),
+    required("content", sa.LargeBinary),
+)

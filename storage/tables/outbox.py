@@ -1,0 +1,77 @@
+"""Work that a transaction leaves for the workers: forms, notices, jobs and timers."""
+
+import sqlalchemy as sa
+
+from storage.columns import (
+    Id,
+    Json,
+    Moment,
+    flag,
+    identifier,
+    metadata,
+    optional,
+    partial_index,
+    queue_columns,
+    required,
+)
+
+documents = sa.Table(
+    "documents",
+    metadata,
+    required("id", primary_key=True),
+    required("subject", index=True),
+    required("seq", sa.Integer),
+    required("kind"),
+    required("revision", sa.Integer),
+    *queue_columns("documents"),  # waiting, done, failed, erased
+    optional("salt"),
+    optional("fields", Json),
+    optional("missing_glyphs"),
+    optional("sha256"),
+    optional("pdf", sa.LargeBinary),
+)
+
+# One row per recipient.
+notices = sa.Table(
+    "notices",
+    metadata,
+    identifier(),
+    optional("subject", index=True),
+    optional("seq", sa.Integer),
+    required("kind"),  # its template
+    required("party"),
+    optional("organisation_id", Id),
+    optional("address"),
+    required("language"),
+    required("context", Json),
+    required("documents", Json),
+    required("message_key", unique=True),  # the local part of its Message-ID
+    flag("duty"),
+    optional("keeper_id", Id),  # the organisation that posts its letter or mends its failure; none means the window
+    *queue_columns("notices"),  # see storage.notices.NoticeState
+    optional("sent_at", Moment),
+    partial_index("ix_notices_to_post", "keeper_id", where="state = 'to_post'"),
+    partial_index("ix_notices_failed", "keeper_id", where="state = 'failed'"),
+)
+
+jobs = sa.Table(
+    "jobs",
+    metadata,
+    identifier(),
+    required("kind"),
+    required("payload", Json),
+    *queue_columns("jobs"),  # waiting, failed; a finished job is deleted
+    sqlite_autoincrement=True,
+)
+
+timers = sa.Table(
+    "timers",
+    metadata,
+    identifier(),
+    required("subject"),  # a docket's number, or a name for a recurring timer
+    required("kind"),
+    required("payload", Json),
+    *queue_columns("timers"),  # as for jobs
+    sa.UniqueConstraint("subject", "kind"),
+    sqlite_autoincrement=True,
+)

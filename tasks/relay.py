@@ -1,0 +1,32 @@
+"""Tells the broker which rows are due. Any number of relays may run, since only one claim on a row succeeds."""
+
+import time
+from collections.abc import Callable
+from datetime import datetime
+
+from actions.desk import Desk
+from storage.queues import Queue
+
+# Only the oldest rows are on offer at a time, so a backlog stays in the database and not in the broker.
+WINDOW = 64
+# A row still unclaimed after this long is offered again: the broker may have lost the message.
+OFFER_AGAIN_S = 10
+
+
+class Relay:
+    def __init__(self, desk: Desk, queues: list[Queue], send: Callable[[Queue, int | str], None]) -> None:
+        self._desk, self._queues, self._send = desk, queues, send
+        self._offered: dict[tuple[str, int | str, datetime], float] = {}
+
+    def offer_due(self) -> bool:
+        """Whether anything is due."""
+        with self._desk.database.read() as connection:
+            now = self._desk.clock()
+            due = [(queue, *row) for queue in self._queues for row in queue.due(connection, now, WINDOW)]
+        recent = time.monotonic() - OFFER_AGAIN_S
+        self._offered = {key: at for key, at in self._offered.items() if at > recent}
+        for queue, row_id, due_at in due:
+            if (queue.name, row_id, due_at) not in self._offered:
+                self._send(queue, row_id)
+                self._offered[queue.name, row_id, due_at] = time.monotonic()
+        return bool(due)

@@ -1,0 +1,46 @@
+"""One call to the API: the token's actor, and the JSON body."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import Depends, Header, Path, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from actions.accounts.sessions import actor_by_token
+from actions.desk import Desk
+from web.bodies import BODY_LIMIT, UPLOAD_LIMIT, read_json
+from workflow.refusals import NotSignedIn
+from workflow.roles import Actor
+
+
+@dataclass(frozen=True)
+class Call:
+    desk: Desk
+    actor: Actor
+
+
+def _call(
+    request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+) -> Call:
+    if bearer is None:
+        raise NotSignedIn
+    return Call(request.app.state.desk, actor_by_token(request.app.state.desk, bearer.credentials))
+
+
+Caller = Annotated[Call, Depends(_call)]
+
+
+def _json(limit: int) -> Callable[..., Awaitable[dict[str, Any]]]:
+    async def body(request: Request, _: Caller) -> dict[str, Any]:
+        return await read_json(request, limit)
+
+    return body
+
+
+Body = Annotated[dict[str, Any], Depends(_json(BODY_LIMIT))]
+BodyWithFiles = Annotated[dict[str, Any], Depends(_json(UPLOAD_LIMIT))]
+IdempotencyKey = Annotated[
+    str | None, Header(alias="Idempotency-Key", description="A repeat with the same key takes effect only once.")
+]
+PathId = Annotated[int, Path(ge=1, lt=2**31)]

@@ -1,0 +1,19 @@
+"""Files as responses, under their Chinese names."""
+
+from urllib.parse import quote
+
+from starlette.responses import Response
+
+from actions.rendering import PDF, Download
+
+
+def disposition(filename: str, *, inline: bool = False) -> dict[str, str]:
+    return {
+        "Content-Disposition": f"{'inline' if inline else 'attachment'}; filename*=UTF-8''{quote(filename, safe='')}"
+    }
+
+
+def download(file: Download, *, inline: bool | None = None) -> Response:
+    """A PDF opens in the browser. Pass ``inline=False`` for one that somebody uploaded."""
+    shown = file.media_type == PDF if inline is None else inline
+    return Response(file.content, media_type=file.media_type, headers=disposition(file.filename, inline=shown))

@@ -1,0 +1,88 @@
+"""The case page, its forms and letters, and the page for each action."""
+
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from actions.complaints.choices import choices_for
+from actions.complaints.perform import ACTIONS, perform
+from actions.complaints.reading import download_form, read_case
+from actions.complaints.views import CaseView
+from actions.notices import letter, record_posted
+from language import Text
+from web.call import PathId
+from web.downloads import download
+from web.visit import FORM_METHODS, Page, Visit
+from workflow.complaint.flow import FLOW
+from workflow.complaint.progress import progress
+from workflow.complaint.states import EVENT_LABELS
+from workflow.refusals import NotFound
+
+router = APIRouter(prefix="/cases/{number}")
+LAST = True
+
+_FIELD_OF_CONFLICT = {"once_a_year": "repeat_reason", "not_accredited": "agency"}
+
+
+def _panels(visit: Visit, case: CaseView) -> list[tuple[str, str, Any]]:
+    loaded = [(panel, panel.load(visit, case)) for panel in visit.request.app.state.case_panels]
+    return [(panel.slot, panel.template, values) for panel, values in loaded if values is not None]
+
+
+@router.get("")
+def case_page(visit: Page, number: str) -> Response:
+    case = read_case(visit.desk, visit.actor, number)
+    steps = progress(case.state, measured=bool(case.measurement), replied=bool(case.replied_on), insisted=case.insisted)
+    return visit.render("cases/case.html", case=case, steps=steps, panels=_panels(visit, case), EVENTS=EVENT_LABELS)
+
+
+@router.get("/forms/{form_id}")
+def form(visit: Page, number: str, form_id: str) -> Response:
+    return download(download_form(visit.desk, visit.actor, number, form_id))
+
+
+@router.get("/notices/{notice_id}/letter")
+def print_letter(visit: Page, number: str, notice_id: PathId) -> Response:
+    return download(letter(visit.desk, visit.actor, number, notice_id))
+
+
+@router.post("/notices/{notice_id}/posted")
+def posted(visit: Page, number: str, notice_id: PathId) -> Response:
+    record_posted(visit.desk, visit.actor, number, notice_id)
+    return visit.redirect(f"/cases/{number}", Text("已登錄為已郵寄。", "Recorded as posted."))
+
+
+def _carry_out(visit: Visit, number: str, action: str) -> Response:
+    form = visit.form
+    body = form.body()
+    # The reply and commission pages offer sharing as one more way of handling.
+    if body.get("handling") == "share":
+        action, body = "share", {name: body[name] for name in ("station", "remark") if name in body}
+    elif action == "commission":
+        body.pop("handling", None)
+    perform(visit.desk, visit.actor, number, action, body, version=form.version, key=form.key)
+    label = EVENT_LABELS[action]
+    try:
+        read_case(visit.desk, visit.actor, number)
+    except NotFound:
+        return visit.redirect("/", Text(f"{number}：{label.zh}。", f"{number}: {label.en}."))
+    return visit.redirect(f"/cases/{number}", Text(f"{label.zh}。", f"{label.en}."))
+
+
+@router.api_route("/{action}", methods=FORM_METHODS)
+def action_page(visit: Page, number: str, action: str) -> Response:
+    actor, form = visit.actor, visit.form
+    if action not in ACTIONS:
+        raise NotFound
+    if visit.is_post:
+        with visit.refusals(field_of=_FIELD_OF_CONFLICT.get):
+            return _carry_out(visit, number, action)
+    case = read_case(visit.desk, actor, number)
+    offer = next((offer for offer in case.offers if offer.action == action), None)
+    if not visit.is_post and (offer is None or case.erased_on):
+        # A link in an old mail leads here.
+        return visit.redirect(f"/cases/{number}")
+    form.version = case.version
+    choices = choices_for(visit.desk, actor, number, form.value("station"))
+    values = {"case": case, "action": action, "label": FLOW.actions[action], "offer": offer, "choices": choices}
+    return visit.render(f"cases/actions/{action}.html", **values)

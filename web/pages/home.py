@@ -1,0 +1,33 @@
+"""Where each role lands: what is mine to do, most urgent first."""
+
+from fastapi import APIRouter, Response
+
+from actions.access import CASE_ROLES
+from actions.complaints.lists import QUEUE_LENGTH, work_queue
+from language import LANGUAGES, Text
+from web.site import NavItem
+from web.visit import LANGUAGE_COOKIE, Page
+from workflow.calendar import taipei_date
+from workflow.refusals import NotFound
+
+router = APIRouter()
+NAV = [NavItem(10, Text("我的待辦", "My work"), "/", CASE_ROLES)]
+
+
+@router.get("/")
+def home(visit: Page) -> Response:
+    actor = visit.actor
+    first = next((item.href for item in visit.nav_items()), "/account")
+    if first != "/":
+        return visit.redirect(first)
+    today = taipei_date(visit.desk.clock())
+    return visit.render("home.html", queue=work_queue(visit.desk, actor), most=QUEUE_LENGTH, today=today)
+
+
+@router.get("/language/{language}")
+def choose_language(visit: Page, language: str) -> Response:
+    if language not in LANGUAGES:
+        raise NotFound
+    response = visit.redirect(visit.form.value("next", "/"))
+    visit.set_cookie(response, LANGUAGE_COOKIE, language, 365 * 24 * 3600)
+    return response

@@ -1,0 +1,188 @@
+"""One request for a page: who is asking, in which language, with which form. Every POST is checked for CSRF here."""
+
+import hmac
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
+from urllib.parse import quote, unquote
+
+from fastapi import Depends, Request
+from starlette.datastructures import UploadFile
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from actions.accounts.credentials import digest, new_secret
+from actions.accounts.sessions import Session, resume_session
+from actions.desk import Desk
+from actions.repeats import KeyReused
+from language import LANGUAGES, InvalidInput, Problem, Text
+from web.bodies import read_form
+from web.forms import Form, UploadedFile
+from web.site import NavItem, Site
+from web.templating import environment
+from workflow.refusals import Conflict, Forbidden, NotSignedIn
+from workflow.roles import ROLE_LABELS, Actor, Role
+
+SESSION_COOKIE, VISITOR_COOKIE = "emfdesk_session", "emfdesk_visitor"
+LANGUAGE_COOKIE, FLASH_COOKIE = "emfdesk_language", "emfdesk_flash"
+
+_NO_MAIL_SERVER = Text(
+    "尚未設定郵件伺服器（EMFDESK_SMTP_URL），所有通知都在等候寄送，還沒有寄出。",
+    "No mail server is set (EMFDESK_SMTP_URL). Notices are waiting and have not been sent.",
+)
+_FORM_EXPIRED = Text(
+    "這份表單已失效。請回到上一頁，複製已填寫的內容，重新整理後再送出。",
+    "This form has expired. Go back, copy what you typed, reload the page and send it again.",
+)
+
+
+@dataclass(frozen=True)
+class _Link:
+    label: Text
+    href: str
+    current: bool
+
+
+class Visit:
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.desk: Desk = request.app.state.desk
+        self.site: Site = request.app.state.site
+        self.status = 200
+        self._visitor = request.cookies.get(VISITOR_COOKIE) or new_secret()
+        # Bound to the session, so that a token from before signing in is worth nothing after it.
+        self.csrf = digest("csrf" + (request.cookies.get(SESSION_COOKIE) or self._visitor))
+        self.posted: list[tuple[str, str]] = []
+        self.files: dict[str, list[UploadedFile]] = {}
+
+    @cached_property
+    def session(self) -> Session | None:
+        secret = self.request.cookies.get(SESSION_COOKIE)
+        return resume_session(self.desk, secret) if secret else None
+
+    @property
+    def actor(self) -> Actor:
+        """Sends whoever is not signed in to sign in."""
+        if self.session is None:
+            raise NotSignedIn
+        return self.session.actor
+
+    @cached_property
+    def language(self) -> str:
+        chosen = self.request.cookies.get(LANGUAGE_COOKIE)
+        return chosen if chosen in LANGUAGES else self.session.language if self.session else "zh"
+
+    @property
+    def is_post(self) -> bool:
+        return self.request.method == "POST"
+
+    @cached_property
+    def form(self) -> Form:
+        """What was posted; on a GET, the query string."""
+        form = Form(self.csrf, self.language, self.posted if self.is_post else self.request.query_params.multi_items())
+        form.files = self.files
+        return form
+
+    def blank_form(self) -> Form:
+        return Form(self.csrf, self.language)
+
+    @contextmanager
+    def refusals(
+        self, form: Form | None = None, field_of: Callable[[str], str | None] = lambda _: None
+    ) -> Iterator[None]:
+        """Puts bad input and conflicts on the form and carries on after the block, so that typed text is kept.
+
+        ``field_of`` gives the field that a conflict's code is about.
+        """
+        form = form or self.form
+        try:
+            yield
+        except InvalidInput as error:
+            self.status = 422
+            form.refuse(*error.problems)
+        except Conflict as conflict:
+            self.status = 409
+            form.refuse(Problem(conflict.text, field_of(conflict.code)))
+            if isinstance(conflict, KeyReused):
+                form.renew_key()
+
+    def nav_items(self) -> list[NavItem]:
+        if self.session is None:
+            return []
+        actor = self.session.actor
+        return [i for i in self.request.app.state.nav if actor.role in i.roles and (not i.only_if or i.only_if(actor))]
+
+    def render(self, template: str, **values: Any) -> Response:
+        frame = {"page": self._frame(), "form": self.form}
+        response = HTMLResponse(environment(self.language).get_template(template).render(frame | values), self.status)
+        if FLASH_COOKIE in self.request.cookies:
+            response.delete_cookie(FLASH_COOKIE)
+        if VISITOR_COOKIE not in self.request.cookies:
+            self.set_cookie(response, VISITOR_COOKIE, self._visitor)
+        return response
+
+    def redirect(self, path: str, flash: Text | None = None) -> Response:
+        """``path`` may come from a visitor: anything but a path on this site goes to the home page."""
+        is_ours = path.startswith("/") and path[1:2] not in ("/", "\\") and path.isprintable()
+        response = RedirectResponse(path if is_ours else "/", 303)
+        if flash:
+            self.set_cookie(
+                response, FLASH_COOKIE, quote(json.dumps([flash.zh, flash.en], ensure_ascii=False), safe=""), 60
+            )
+        return response
+
+    def set_cookie(self, response: Response, name: str, value: str, max_age_s: int | None = None) -> None:
+        secure = self.desk.composer.base_url.startswith("https:")
+        response.set_cookie(name, value, max_age=max_age_s, httponly=True, samesite="lax", secure=secure)
+
+    def _flash(self) -> Text | None:
+        try:
+            return Text(*map(str, json.loads(unquote(self.request.cookies[FLASH_COOKIE]))))
+        except (KeyError, ValueError, TypeError):
+            return None
+
+    def _frame(self) -> dict[str, Any]:
+        session, url, items = self.session, self.request.url, self.nav_items()
+        here = max((i.href for i in items if f"{url.path}/".startswith(f"{i.href}/")), key=len, default=None)
+        return {
+            "actor": session
+            and {
+                "name": session.actor.name,
+                "role": session.actor.role,
+                "role_label": ROLE_LABELS[session.actor.role],
+                "organisation_name": session.organisation_name,
+            },
+            "nav": [_Link(item.label, item.href, item.href == here) for item in items],
+            "csrf": self.csrf,
+            "path": f"{url.path}?{url.query}" if url.query else url.path,
+            "flash": self._flash(),
+            "banners": [_NO_MAIL_SERVER] if session and not self.site.mail_configured else [],
+            "demo": self.site.demo is not None,
+            "search": bool(session and session.actor.role in (Role.WINDOW, Role.OPERATOR, Role.AGENCY, Role.NCC)),
+        }
+
+
+async def _visit(request: Request) -> Visit:
+    visit = Visit(request)
+    if visit.is_post:
+        if request.headers.get("sec-fetch-site") == "cross-site":
+            raise Forbidden(_FORM_EXPIRED)
+        data = await read_form(request)
+        for name, value in data.multi_items():
+            if not isinstance(value, UploadFile):
+                visit.posted.append((name, value))
+            elif value.filename:
+                visit.files.setdefault(name, []).append(UploadedFile(value.filename, await value.read()))
+        await data.close()
+        if not hmac.compare_digest(dict(visit.posted).get("csrf", "").encode(errors="replace"), visit.csrf.encode()):
+            raise Forbidden(_FORM_EXPIRED)
+    return visit
+
+
+Page = Annotated[Visit, Depends(_visit)]
+"""The one parameter that every page takes."""
+
+FORM_METHODS = ["GET", "POST"]
+"""For a page that shows a form and takes it back."""

@@ -1,0 +1,114 @@
+"""Working days by the government office calendar (政府行政機關辦公日曆表)."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo
+
+from language import Text
+
+TAIPEI = ZoneInfo("Asia/Taipei")
+LAST_BUILT_IN_YEAR = 2027
+"""The last year in which the ``holidays`` library was checked against the published calendar."""
+
+_WEEKEND = Text("週末", "Weekend")
+_MAKE_UP = Text("補行上班", "Make-up working day")
+
+
+def taipei_date(moment: datetime) -> date:
+    return moment.astimezone(TAIPEI).date()
+
+
+@dataclass(frozen=True, slots=True)
+class Day:
+    """``reason`` says why a day is off, or why a weekend day is worked."""
+
+    date: date
+    working: bool
+    reason: Text | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Closure:
+    """Offices shut at short notice (停止上班). No counties means the whole country."""
+
+    date: date
+    reason: str
+    counties: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, slots=True)
+class Count:
+    """A period counted out: ``days`` runs from the day after ``start`` to ``due``."""
+
+    start: date
+    days: tuple[Day, ...]
+    provisional: bool
+
+    @property
+    def due(self) -> date:
+        return self.days[-1].date
+
+
+def _day(day: date, working: bool, name: Text | None) -> Day:
+    if working:
+        return Day(day, True, _MAKE_UP if day.weekday() >= 5 else None)
+    return Day(day, False, name or (_WEEKEND if day.weekday() >= 5 else Text("放假", "Day off")))
+
+
+@cache
+def _built_in_year(year: int) -> dict[date, Day]:
+    from holidays.countries.taiwan import Taiwan  # slow to import, and `--help` has no use for it
+
+    # A make-up Saturday can belong to a holiday in the neighbouring year.
+    years = [year - 1, year, year + 1]
+    chinese, english = Taiwan(years=years, language="zh_TW"), Taiwan(years=years, language="en_US")
+    first = date(year, 1, 1)
+    days = (first + timedelta(n) for n in range((date(year, 12, 31) - first).days + 1))
+    return {
+        day: _day(day, chinese.is_working_day(day), Text(chinese[day], english[day]) if day in chinese else None)
+        for day in days
+    }
+
+
+class OfficeCalendar:
+    """``official`` maps an imported day to (working, its name), and overrides the built-in calendar."""
+
+    def __init__(
+        self, official: Mapping[date, tuple[bool, str]] | None = None, closures: Iterable[Closure] = ()
+    ) -> None:
+        self.official = dict(official or {})
+        self.closures = tuple(closures)
+        self._official_years = {day.year for day in self.official}
+        self._closures_on: dict[date, list[Closure]] = {}
+        for closure in self.closures:
+            self._closures_on.setdefault(closure.date, []).append(closure)
+
+    def is_published(self, year: int) -> bool:
+        return year <= LAST_BUILT_IN_YEAR or year in self._official_years
+
+    def day(self, day: date, county: str | None = None) -> Day:
+        found = _built_in_year(day.year)[day]
+        if day in self.official and self.official[day][0] != found.working:
+            working, name = self.official[day]
+            found = _day(day, working, Text(name, name) if name else None)
+        if found.working:
+            for closure in self._closures_on.get(day, ()):
+                if not closure.counties or county in closure.counties:
+                    return Day(day, False, Text(f"停止上班：{closure.reason}", f"Offices closed: {closure.reason}"))
+        return found
+
+    def count(self, start: date, working_days: int, county: str | None = None) -> Count:
+        """行政程序法 §48: the first day is not counted, whether or not it is a working day."""
+        days, day, left = [], start, working_days
+        while left:
+            day += timedelta(1)
+            days.append(self.day(day, county))
+            left -= days[-1].working
+        provisional = not (self.is_published(days[0].date.year) and self.is_published(day.year))
+        return Count(start, tuple(days), provisional)
+
+    def working_days_between(self, start: date, end: date, county: str | None = None) -> int:
+        """Working days after ``start``, up to and including ``end``."""
+        return sum(self.day(start + timedelta(n), county).working for n in range(1, (end - start).days + 1))

@@ -1,0 +1,66 @@
+"""What each waiting state waits for, from whom, and by when."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from language import Text
+from workflow.complaint.states import State
+from workflow.policy import Policy
+from workflow.roles import Role
+
+REPLY_WORKING_DAYS = 2
+"""Law, 四(六). Every other period here is a target of ours."""
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    name: str
+    holder: Role
+    label: Text
+
+    @property
+    def statutory(self) -> bool:
+        return self is REPLY
+
+    def working_days(self, policy: Policy) -> int:
+        return REPLY_WORKING_DAYS if self.statutory else int(getattr(policy, f"{self.name}_working_days"))
+
+
+LOG = Task("log", Role.WINDOW, Text("受理申訴", "Log the complaint"))
+DISPATCH = Task("dispatch", Role.WINDOW, Text("派單給業者", "Dispatch to the operator"))
+REPLY = Task("reply", Role.OPERATOR, Text("回覆處理方式", "Reply"))
+COMMISSION = Task("commission", Role.OPERATOR, Text("委託量測", "Commission a measurement"))
+REPORT = Task("report", Role.AGENCY, Text("量測並填報結果", "Measure and report"))
+CALCULATE = Task("calculate", Role.SYSTEM, Text("計算量測結果", "Calculate the result"))
+DELIVER = Task("deliver", Role.OPERATOR, Text("回覆量測結果", "Deliver the result"))
+ARCHIVE = Task("archive", Role.OPERATOR, Text("歸檔結案", "Archive"))
+
+TASKS = {task.name: task for task in (LOG, DISPATCH, REPLY, COMMISSION, REPORT, CALCULATE, DELIVER, ARCHIVE)}
+
+_TASK_OF_STATE: dict[str, Task] = {
+    State.SUBMITTED: LOG,
+    State.LOGGED: DISPATCH,
+    State.DISPATCHED: REPLY,
+    State.ANSWERED: ARCHIVE,
+    State.COMMISSIONED: REPORT,
+    State.CALCULATING: CALCULATE,
+    State.MEASURED: DELIVER,
+    State.DELIVERED: ARCHIVE,
+}
+
+
+def waiting_for(state: str, *, insisted: bool, measurement_state: str | None) -> Task | None:
+    if state == State.ANSWERED and insisted:
+        return COMMISSION
+    if state == State.WITHDRAWN and measurement_state == State.COMMISSIONED:
+        return REPORT
+    return _TASK_OF_STATE.get(state)
+
+
+def day_zero(task: Task, action: str, today: date, *, running_since: date | None, planned_on: date | None) -> date:
+    """The day from which a task is counted. ``running_since`` is set when the case already waited for this task."""
+    if running_since and not (action == "schedule" or (task is ARCHIVE and action != "transfer")):
+        return running_since
+    if task is REPORT and planned_on:
+        return max(planned_on, today)
+    return today

@@ -1,0 +1,118 @@
+"""The names of the complaint procedure's states, actions and ways of handling."""
+
+from enum import StrEnum
+
+from language import Text
+
+
+class State(StrEnum):
+    SUBMITTED = "submitted"
+    LOGGED = "logged"
+    DISPATCHED = "dispatched"
+    ANSWERED = "answered"
+    COMMISSIONED = "commissioned"
+    CALCULATING = "calculating"
+    MEASURED = "measured"
+    DELIVERED = "delivered"
+    ARCHIVED = "archived"
+    DECLINED = "declined"
+    WITHDRAWN = "withdrawn"
+
+
+class Handling(StrEnum):
+    """The boxes on 第二聯 (處理方式)."""
+
+    COMMISSION = "commission"
+    SELF_MEASURE = "self_measure"
+    COORDINATE = "coordinate"
+    OTHER = "other"
+
+
+ENDED = (State.ARCHIVED, State.DECLINED, State.WITHDRAWN)
+OPEN = tuple(state for state in State if state not in ENDED)
+
+CANCELLED = "cancelled"
+"""A measurement is commissioned, calculating or measured like its cases, or else cancelled."""
+
+STATE_LABELS: dict[str, Text] = {
+    State.SUBMITTED: Text("待受理", "Submitted"),
+    State.LOGGED: Text("待派單", "Logged"),
+    State.DISPATCHED: Text("待業者回覆", "Dispatched"),
+    State.ANSWERED: Text("業者已回覆", "Answered"),
+    State.COMMISSIONED: Text("已委託量測", "Commissioned"),
+    State.CALCULATING: Text("計算中", "Calculating"),
+    State.MEASURED: Text("已完成量測", "Measured"),
+    State.DELIVERED: Text("已回覆結果", "Delivered"),
+    State.ARCHIVED: Text("已歸檔", "Archived"),
+    State.DECLINED: Text("不予受理", "Declined"),
+    State.WITHDRAWN: Text("已撤回", "Withdrawn"),
+}
+
+# In the order in which buttons are offered.
+ACTION_LABELS: dict[str, Text] = {
+    "submit": Text("提出申訴", "Submit"),
+    "log": Text("受理申訴", "Log"),
+    "dispatch": Text("派單", "Dispatch"),
+    "reply": Text("回覆處理方式", "Reply"),
+    "report": Text("填報量測結果", "Report the measurement"),
+    "deliver": Text("回覆量測結果", "Deliver the result"),
+    "archive": Text("歸檔結案", "Archive"),
+    "commission": Text("委託量測", "Commission a measurement"),
+    "share": Text("併用既有量測", "Share the station's measurement"),
+    "self_measure": Text("填報自行量測", "Record own measurement"),
+    "schedule": Text("排定量測日期", "Schedule the visit"),
+    "send_back": Text("退回量測報告", "Send the report back"),
+    "revise": Text("更正量測報告", "Revise the report"),
+    "insist": Text("登錄申請人仍有疑慮", "Record that doubts remain"),
+    "return": Text("退回窗口", "Return to the window"),
+    "cancel_commission": Text("取消委託", "Cancel the commission"),
+    "decline": Text("不予受理", "Decline"),
+    "withdraw": Text("撤回申訴", "Withdraw"),
+    "transfer": Text("移轉案件", "Transfer"),
+    "calculated": Text("完成計算", "Finish the calculation"),
+    "calculation_failed": Text("計算未通過", "Fail the calculation"),
+}
+
+HANDLING_LABELS: dict[str, Text] = {
+    Handling.COMMISSION: Text("委託量測機構量測", "Commission a measurement"),
+    Handling.SELF_MEASURE: Text("業者自行量測", "Measure it ourselves"),
+    Handling.COORDINATE: Text("業者自行協調解決", "Settle it with the applicant"),
+    Handling.OTHER: Text("其他", "Other"),
+}
+
+# How the history tells it. Some events change no state, and so are in no row of the flow table.
+EVENT_LABELS: dict[str, Text] = {
+    "submit": Text("已提出申訴", "Complaint submitted"),
+    "log": Text("已受理申訴", "Complaint logged"),
+    "decline": Text("不予受理", "Declined"),
+    "dispatch": Text("已派單", "Dispatched"),
+    "return": Text("已退回窗口", "Returned to the window"),
+    "reply": Text("已回覆處理方式", "Reply sent"),
+    "insist": Text("申請人仍有疑慮", "The applicant still has doubts"),
+    "self_measure": Text("已填報自行量測", "Own measurement recorded"),
+    "share": Text("已併用既有量測", "The station's measurement is shared"),
+    "commission": Text("已委託量測", "Measurement commissioned"),
+    "schedule": Text("已排定量測日期", "Visit scheduled"),
+    "cancel_commission": Text("已取消委託", "Commission cancelled"),
+    "report": Text("已填報量測結果", "Report filed"),
+    "calculated": Text("已完成計算", "Result calculated"),
+    "calculation_failed": Text("計算未通過", "Calculation failed"),
+    "send_back": Text("已退回量測報告", "Report sent back"),
+    "revise": Text("已更正量測報告", "Report revised"),
+    "deliver": Text("已回覆量測結果", "Result delivered"),
+    "archive": Text("已歸檔結案", "Archived"),
+    "withdraw": Text("已撤回申訴", "Withdrawn"),
+    "transfer": Text("已移轉案件", "Transferred"),
+    "posted": Text("已郵寄信件", "Letter posted"),
+    "recounted": Text("辦公日曆異動，期限重新計算", "Deadline recounted after a calendar change"),
+    "chased": Text("NCC 催辦", "Chased by NCC"),
+    "attendance": Text("NCC 更新是否派員配合量測", "NCC changed whether it attends the visit"),
+    "followed_up": Text("NCC 登錄超標追蹤結果", "NCC recorded the outcome of an exceeded limit"),
+    "bounced": Text("通知遭退信", "A notice bounced"),
+    "resent": Text("重新寄送通知", "Notice sent again"),
+    "corrected": Text("已更正申請人資料", "Applicant's details corrected"),
+    "assigned": Text("已交由同仁辦理", "Handed to a colleague"),
+    "link_replaced": Text("已更換查詢連結", "Tracking link replaced"),
+    "erased": Text("已刪除個人資料", "Personal data erased"),
+    "inspection_opened": Text("NCC 另案審驗電臺", "NCC opened an inspection of the station"),
+}
