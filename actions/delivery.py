@@ -1,7 +1,6 @@
 """A worker's side of a notice: make the mail, and record what the mail server said."""
 
 from datetime import timedelta
-from typing import Any
 
 import sqlalchemy as sa
 
@@ -11,6 +10,7 @@ from actions.rendering import rendered_form
 from notifications.message import Attachment, Mail
 from notifications.smtp import Delivery
 from storage.cases import link_token_of
+from storage.columns import Row
 from storage.notices import NoticeState
 from storage.queues import Claim
 from storage.tables.outbox import notices
@@ -42,7 +42,7 @@ def tracking_path(connection: sa.Connection, number: str) -> str | None:
     return f"/track/{token}" if token else None
 
 
-def _path(desk: Desk, notice: sa.Row[Any]) -> str | None:
+def _path(desk: Desk, notice: Row) -> str | None:
     if notice.party == Role.APPLICANT:
         with desk.database.read() as connection:
             return tracking_path(connection, notice.subject)
@@ -51,7 +51,7 @@ def _path(desk: Desk, notice: sa.Row[Any]) -> str | None:
     return f"/cases/{notice.subject}" if notice.subject and CASE_NUMBER.fullmatch(notice.subject) else "/"
 
 
-def mail_for(desk: Desk, notice: sa.Row[Any]) -> Mail:
+def mail_for(desk: Desk, notice: Row) -> Mail:
     forms = [rendered_form(desk, document_id) for document_id in notice.documents]
     attachments = [Attachment(form.filename, form.content, form.media_type) for form in forms]
     return desk.composer.mail(notice, _path(desk, notice), attachments, desk.clock())

@@ -1,12 +1,12 @@
 """Reads a docket's events, forms and notices. The caller has checked access, and says from which event on."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import sqlalchemy as sa
 
 from actions.complaints.views import EventView, FormView
 from actions.desk import Work
+from storage.columns import Row
 from storage.tables.accounts import users
 from storage.tables.history import event_details, events
 from storage.tables.outbox import documents, notices
@@ -58,5 +58,5 @@ def forms_of(work: Work, number: str, since: int = 0) -> list[FormView]:
     return [FormView(**row) for row in work.connection.execute(_FORMS, {"number": number, "since": since}).mappings()]
 
 
-def notices_of(work: Work, number: str, since: int = 0) -> Sequence[sa.Row[Any]]:
+def notices_of(work: Work, number: str, since: int = 0) -> Sequence[Row]:
     return work.connection.execute(_NOTICES, {"number": number, "since": since}).all()

@@ -1,7 +1,5 @@
 """What staff do with a notice that cannot go by mail: print it as a letter, and record that it was posted."""
 
-from typing import Any
-
 import sqlalchemy as sa
 
 from actions.access import first_visible_seq, open_case
@@ -12,6 +10,7 @@ from actions.rendering import Download
 from documents.pdf import file_name, form_title
 from language import Text
 from storage.cases import Case, applicant_of
+from storage.columns import Row
 from storage.notices import NoticeState
 from storage.tables.outbox import documents, notices
 from workflow.refusals import Conflict, Forbidden, NotFound
@@ -20,14 +19,14 @@ from workflow.roles import ROLE_LABELS, Actor, Role
 UNDELIVERED = (NoticeState.TO_POST, NoticeState.FAILED, NoticeState.WAITING)
 
 
-def may_keep(actor: Actor, notice: sa.Row[Any]) -> bool:
+def may_keep(actor: Actor, notice: Row) -> bool:
     """Whether the actor may post or mend the notice of a case that it sees."""
     return actor.role in (Role.WINDOW, Role.NCC) or (
         actor.role == Role.OPERATOR and notice.keeper_id == actor.organisation_id
     )
 
 
-def open_notice(work: Work, number: str, notice_id: int) -> tuple[Case, sa.Row[Any]]:
+def open_notice(work: Work, number: str, notice_id: int) -> tuple[Case, Row]:
     case = open_case(work, number)
     if work.actor.role not in (Role.WINDOW, Role.NCC, Role.OPERATOR) or not 0 < notice_id < 2**63:
         raise NotFound

@@ -10,10 +10,10 @@ from language import InvalidInput, Problem, Text
 from workflow.policy import Policy
 
 
-class Settings(BaseSettings, Policy, frozen=True):
+class Settings(BaseSettings, Policy):
     """Each field of ``Policy`` is a setting too, such as ``EMFDESK_REOPEN_DAYS``."""
 
-    model_config = SettingsConfigDict(env_prefix="EMFDESK_", env_ignore_empty=True)
+    model_config = SettingsConfigDict(env_prefix="EMFDESK_", env_ignore_empty=True, frozen=True)
 
     data_dir: Path = Path("emfdesk-data")
     database_url: str | None = None

@@ -60,4 +60,7 @@ def applicant_of(connection: sa.Connection, case_id: int) -> Applicant:
 
 
 def link_token_of(connection: sa.Connection, number: str) -> str | None:
-    return connection.scalar(sa.select(applicants.c.link_token).join(cases).where(cases.c.number == number))
+    token: str | None = connection.scalar(
+        sa.select(applicants.c.link_token).join(cases).where(cases.c.number == number)
+    )
+    return token

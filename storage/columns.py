@@ -17,6 +17,7 @@ metadata = sa.MetaData(
 # SQLite autoincrements only a column declared INTEGER.
 Id = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 Json = sa.JSON(none_as_null=True)
+Row = sa.Row[*tuple[Any, ...]]
 
 
 class Moment(sa.TypeDecorator[datetime]):

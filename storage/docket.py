@@ -1,6 +1,6 @@
 """A docket is anything with a number, a state machine and a history: a complaint, an inspection."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, ClassVar, Self
 
@@ -30,7 +30,7 @@ class Docket:
         self._stored = self._values()
 
     def _values(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _field_names(type(self))}
+        return {name: getattr(self, name) for name in _field_names(self.table)}
 
     @classmethod
     def by_number(cls, connection: sa.Connection, number: str) -> Self | None:
@@ -56,8 +56,8 @@ class Docket:
 
 
 @cache
-def _field_names(kind: type[Docket]) -> tuple[str, ...]:
-    return tuple(each.name for each in fields(kind))
+def _field_names(table: sa.Table) -> tuple[str, ...]:
+    return tuple(str(column.name) for column in table.c)
 
 
 @cache

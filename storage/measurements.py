@@ -6,6 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from storage.columns import Row
 from storage.tables.measurements import measurements, reports
 from workflow.complaint.states import CANCELLED, State
 from workflow.complaint.yearly import free_from
@@ -66,6 +67,6 @@ def standing_measurement(connection: sa.Connection, station_id: int, today: date
     return max(standing, key=lambda each: each.free_on or date.max, default=None)
 
 
-def stored_report(connection: sa.Connection, report_id: int) -> sa.Row[Any]:
+def stored_report(connection: sa.Connection, report_id: int) -> Row:
     """Its ``body`` and ``result``."""
     return connection.execute(_REPORT, {"id": report_id}).one()

@@ -10,7 +10,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from storage.columns import literal
+from storage.columns import Row, literal
 from storage.tables.outbox import documents, jobs, notices, timers
 
 WAITING, FAILED = "waiting", "failed"
@@ -20,7 +20,7 @@ LEASE = timedelta(seconds=30)
 @dataclass(frozen=True)
 class Claim:
     queue: "Queue"
-    row: sa.Row[Any]
+    row: Row
 
     def _mine(self) -> sa.ColumnElement[bool]:
         table = self.queue.table

@@ -36,7 +36,7 @@ class Workers:
     def __init__(self, runner: Runner, broker: dramatiq.Broker) -> None:
         self._runner, self._broker = runner, broker
         self._actors = {
-            name: dramatiq.actor(self._run, actor_name=name, queue_name=name, broker=broker) for name in _THREADS
+            name: dramatiq.actor(actor_name=name, queue_name=name, broker=broker)(self._run) for name in _THREADS
         }
         self._pools = [
             dramatiq.Worker(broker, queues={name}, worker_threads=threads, worker_timeout=200)
@@ -51,8 +51,10 @@ class Workers:
 
     def __enter__(self) -> Self:
         self._runner.start()
-        for each in (*self._pools, *self._threads):
-            each.start()
+        for pool in self._pools:
+            pool.start()
+        for thread in self._threads:
+            thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:

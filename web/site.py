@@ -42,7 +42,7 @@ class NavItem:
 class CasePanel:
     """A part of the case page, listed in a page module's ``CASE_PANELS``.
 
-    ``load`` gives the template's variables beside ``case`` and ``page``, or None to show nothing.
+    ``load`` gives what the template sees as ``panel``, beside ``case`` and ``page``, or None to show nothing.
     """
 
     slot: Literal["top", "task", "main", "side"]

@@ -59,11 +59,11 @@ def _day(day: date, working: bool, name: Text | None) -> Day:
 
 @cache
 def _built_in_year(year: int) -> dict[date, Day]:
-    from holidays.countries.taiwan import Taiwan  # slow to import, and `--help` has no use for it
+    from holidays import country_holidays  # slow to import, and `--help` has no use for it
 
     # A make-up Saturday can belong to a holiday in the neighbouring year.
     years = [year - 1, year, year + 1]
-    chinese, english = Taiwan(years=years, language="zh_TW"), Taiwan(years=years, language="en_US")
+    chinese, english = (country_holidays("TW", years=years, language=each) for each in ("zh_TW", "en_US"))
     first = date(year, 1, 1)
     days = (first + timedelta(n) for n in range((date(year, 12, 31) - first).days + 1))
     return {

@@ -130,6 +130,7 @@ class Flow(Generic[F]):
             "wrong_state",
             Text(
                 f"目前狀態為「{now.zh}」，不能{label.zh}。請回到案件頁面查看現在可以辦理的事項。",
-                f'"{label.en}" is not possible while the state is "{now.en}". Open the case to see what can be done now.',
+                f'"{label.en}" is not possible while the state is "{now.en}". '
+                "Open the case to see what can be done now.",
             ),
         )

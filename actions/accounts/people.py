@@ -10,6 +10,7 @@ from actions.accounts.credentials import NewPassword, hash_password
 from actions.commands import Command, Email, Name, Phone, parse
 from actions.desk import Desk, Work
 from language import InvalidInput
+from storage.columns import Row
 from storage.database import upsert
 from storage.tables.accounts import users
 from workflow.roles import ROLES_OF_KIND, Actor, Role
@@ -64,7 +65,7 @@ def create_user(desk: Desk, actor: Actor, body: Mapping[str, Any]) -> int:
     return desk.run(actor, act)
 
 
-def list_users(desk: Desk, actor: Actor) -> Sequence[sa.Row[Any]]:
+def list_users(desk: Desk, actor: Actor) -> Sequence[Row]:
     require_role(actor, Role.ADMIN, Role.SYSTEM)
     shown = [column for column in users.c if column.name != "password_hash"]
     with desk.database.read() as connection:

@@ -12,6 +12,7 @@ from actions.accounts.credentials import digest, new_secret, password_matches
 from actions.commands import Command, Line, parse
 from actions.desk import Desk
 from language import InvalidInput
+from storage.columns import Row
 from storage.tables.accounts import sessions, tokens, users
 from storage.tables.organisations import organisations
 from workflow.refusals import NotSignedIn
@@ -47,7 +48,7 @@ class Session:
     language: str
 
 
-def _actor(user: sa.Row[Any]) -> Actor:
+def _actor(user: Row) -> Actor:
     return Actor(Role(user.role), user.id, user.organisation_id, user.name, user.phone, user.mobile, user.manager)
 
 

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from actions.accounts.credentials import digest, new_secret
 from actions.commands import Command, Name, parse
 from actions.desk import Desk
+from storage.columns import Row
 from storage.tables.accounts import tokens
 from workflow.refusals import NotFound
 from workflow.roles import Actor
@@ -25,7 +26,7 @@ def create_token(desk: Desk, actor: Actor, body: Mapping[str, Any], purpose: str
     return secret
 
 
-def list_tokens(desk: Desk, actor: Actor, purpose: str = "api") -> Sequence[sa.Row[Any]]:
+def list_tokens(desk: Desk, actor: Actor, purpose: str = "api") -> Sequence[Row]:
     mine = (tokens.c.user_id == actor.user_id, tokens.c.purpose == purpose)
     with desk.database.read() as connection:
         return connection.execute(

@@ -57,13 +57,14 @@ def transfer(file: CaseFile, command: Transfer) -> None:
     successor = find_organisation(work, OrganisationKind.OPERATOR, command.operator, "operator")
     if successor.id == case.operator_id:
         raise InvalidInput.of("本案已屬於這家業者。", "The case is already with this operator.", field="operator")
-    names = {"former_operator": work.directory.name_of(case.operator_id), "operator": successor.name}
+    former = work.directory.name_of(case.operator_id)
     entry.data |= {"former_operator": case.operator_id, "operator": successor.id}
     entry.private["reason"] = command.reason
-    context = notice_context(file) | names | {"reason": command.reason, "leaving": True}
+    context = notice_context(file) | {"former_operator": former, "operator": successor.name}
+    context |= {"reason": command.reason, "leaving": True}
     entry.tell("complaint/transfer", recipients_of(file, Role.OPERATOR), context)
     kept = notices.update().where(notices.c.subject == case.number, notices.c.keeper_id == case.operator_id)
     work.connection.execute(kept.values(keeper_id=successor.id))
     case.operator_id, case.assignee_id = successor.id, None
     hand_over_clock(file)
-    conclude(file, entry, leaving=False, **names)
+    conclude(file, entry, leaving=False, former_operator=former)

@@ -11,7 +11,7 @@ from actions.access import CASE_ROLES, require_role, visible_cases
 from actions.commands import Command, RowId, parse
 from actions.complaints.views import CasePage, CaseSummary
 from actions.desk import Desk, Work
-from storage.columns import literal
+from storage.columns import Row, literal
 from storage.notices import NoticeState
 from storage.tables.cases import applicants, cases
 from storage.tables.outbox import notices
@@ -36,7 +36,7 @@ class CaseFilter(Command):
     limit: Annotated[int, Field(ge=1, le=200)] = 50
 
 
-def summary_of(work: Work, row: sa.Row[Any]) -> CaseSummary:
+def summary_of(work: Work, row: Row) -> CaseSummary:
     late = row.due_on is not None and row.due_on < work.today
     return CaseSummary(
         **row._mapping,
@@ -74,7 +74,7 @@ class WorkQueue:
     replies: list[CaseSummary]
     """Statutory: the operator's own, or for the window and NCC those that are due today or overdue."""
     tasks: list[CaseSummary]
-    letters: Sequence[sa.Row[Any]]
+    letters: Sequence[Row]
     """Notices to post, or that failed."""
 
 
@@ -83,7 +83,7 @@ def _most_urgent(work: Work, *conditions: sa.ColumnElement[bool]) -> list[CaseSu
     return [summary_of(work, row) for row in work.connection.execute(query)]
 
 
-def _letters(work: Work) -> list[sa.Row[Any]]:
+def _letters(work: Work) -> list[Row]:
     actor = work.actor
     keeper = notices.c.keeper_id == (actor.organisation_id if actor.role == Role.OPERATOR else None)
     query = (

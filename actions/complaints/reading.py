@@ -1,7 +1,5 @@
 """Builds the view of a case, leaving out what the actor has no business with."""
 
-from typing import Any
-
 import sqlalchemy as sa
 
 from actions.access import first_visible_seq, open_case
@@ -12,6 +10,7 @@ from actions.history import events_of, forms_of, notices_of
 from actions.notices import may_keep
 from actions.rendering import Download, rendered_form
 from storage.cases import Case
+from storage.columns import Row
 from storage.measurements import standing_measurement
 from storage.tables.cases import cases
 from workflow.complaint.deadlines import TASKS
@@ -48,7 +47,7 @@ def _task(work: Work, case: Case) -> views.TaskView | None:
     )
 
 
-def _notice(actor: Actor, row: sa.Row[Any]) -> views.NoticeView:
+def _notice(actor: Actor, row: Row) -> views.NoticeView:
     # The mail server's words usually quote the address.
     private = row.party == Role.APPLICANT and actor.role not in _OVERSEERS
     return views.NoticeView(

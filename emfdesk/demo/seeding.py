@@ -8,12 +8,12 @@ import sqlalchemy as sa
 from actions.accounts.people import create_user
 from actions.accounts.sessions import actor_by_email
 from actions.accounts.tokens import create_token
-from actions.accreditation import accredit
 from actions.registry.contacts import set_contacts
 from actions.registry.organisations import create_organisation
 from actions.registry.stations import save_station
 from emfdesk.demo import cast
 from emfdesk.demo.complaints import add_complaints
+from emfdesk.demo.equipment import equip
 from emfdesk.demo.stage import Stage
 from emfdesk.settings import Settings
 from emfdesk.wiring import open_database, open_desk
@@ -64,9 +64,7 @@ def _set_up(stage: Stage) -> None:
         set_contacts(desk, SYSTEM, ids[cast.OPERATORS[operator]], {"contacts": cast.contacts_of(cast.STAFF[key])})
         for site in range(cast.SITES):
             save_station(desk, SYSTEM, cast.station(site, operator))
-    for agency in cast.AGENCIES:
-        period = {"valid_from": stage.today, "valid_until": stage.today + timedelta(days=365 * 5)}
-        accredit(desk, stage.staff["ncc"], {"agency": agency, "reference": "示範字第0001號", **period})
+    equip(desk, stage.today, stage.today + timedelta(days=365 * 20))
 
 
 def seed_unless_present(settings: Settings) -> None:

@@ -1,5 +1,6 @@
 """Servers that a test starts on loopback, and ends by process id."""
 
+import abc
 import contextlib
 import os
 import random
@@ -68,7 +69,7 @@ def _descendants(pid):
     return found
 
 
-class ServerProcess:
+class ServerProcess(abc.ABC):
     """A subclass gives ``command()`` and ``is_ready()``. ``stop``, ``kill`` and ``start`` keep the port and data."""
 
     stop_signal = signal.SIGTERM
@@ -80,11 +81,11 @@ class ServerProcess:
         self.process = None
         self.popen_options = {}
 
-    def command(self):
-        raise NotImplementedError
+    @abc.abstractmethod
+    def command(self): ...
 
-    def is_ready(self):
-        raise NotImplementedError
+    @abc.abstractmethod
+    def is_ready(self): ...
 
     @property
     def is_running(self):

@@ -19,7 +19,8 @@ def log_call(visit: Page) -> Response:
     FLOW.check_role("log", visit.actor.role)
     if visit.is_post:
         with visit.refusals():
-            body = {"applicant": {}} | visit.form.body()
+            body = visit.form.body()
+            body.setdefault("applicant", {})
             number = log_case(visit.desk, visit.actor, body, key=visit.form.key)
             done = Text("已受理並派單", "Logged and dispatched") if "dispatch" in body else Text("已受理", "Logged")
             return visit.redirect(f"/cases/{number}", Text(f"{done.zh}，單號 {number}。", f"{done.en} as {number}."))

@@ -35,10 +35,12 @@ def _everyone_told(facts: Facts) -> None:
         raise Conflict(
             "not_everyone_told",
             Text(
-                f"依要點四(七)，須陳報 NCC、知會窗口並回覆申請人後，始得歸檔。尚未送達：{'、'.join(w.zh for w in who)}。"
+                f"依要點四(七)，須陳報 NCC、知會窗口並回覆申請人後，始得歸檔。"
+                f"尚未送達：{'、'.join(w.zh for w in who)}。"
                 "請等候郵件寄出，或列印信件寄出後登錄「已郵寄」。",
                 "By clause 四(七), NCC, the window and the applicant must all be told before archiving. "
-                f"Not yet told: {', '.join(w.en for w in who)}. Wait for the mail to go, or post the letter and record it.",
+                f"Not yet told: {', '.join(w.en for w in who)}. "
+                "Wait for the mail to go, or post the letter and record it.",
             ),
         )
 

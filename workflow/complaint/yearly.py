@@ -38,6 +38,7 @@ def nothing_to_share(station_code: str) -> Conflict:
         "nothing_to_share",
         Text(
             f"電臺 {station_code} 沒有進行中或一年內的委託量測可以併用，請改為委託量測。",
-            f"Station {station_code} has no open commission and no measurement within the year. Commission one instead.",
+            f"Station {station_code} has no open commission and no measurement within the year. "
+            "Commission one instead.",
         ),
     )
