@@ -17,12 +17,13 @@ from actions.accounts.credentials import digest, new_secret
 from actions.accounts.sessions import Session, resume_session
 from actions.desk import Desk
 from actions.repeats import KeyReused
+from actions.throttle import network_of
 from language import LANGUAGES, InvalidInput, Problem, Text
 from web.bodies import read_form
 from web.forms import Form, UploadedFile
 from web.site import NavItem, Site
 from web.templating import environment
-from workflow.refusals import Conflict, Forbidden, NotSignedIn
+from workflow.refusals import Conflict, Forbidden, NotSignedIn, TooManyRequests
 from workflow.roles import ROLE_LABELS, Actor, Role
 
 SESSION_COOKIE, VISITOR_COOKIE = "emfdesk_session", "emfdesk_visitor"
@@ -75,6 +76,11 @@ class Visit:
         return chosen if chosen in LANGUAGES else self.session.language if self.session else "zh"
 
     @property
+    def client(self) -> str:
+        """Whom a rate limit counts."""
+        return network_of(self.request.client.host if self.request.client else "")
+
+    @property
     def is_post(self) -> bool:
         return self.request.method == "POST"
 
@@ -92,7 +98,7 @@ class Visit:
     def refusals(
         self, form: Form | None = None, field_of: Callable[[str], str | None] = lambda _: None
     ) -> Iterator[None]:
-        """Puts bad input and conflicts on the form and carries on after the block, so that typed text is kept.
+        """Puts bad input, conflicts and rate limits on the form and carries on after the block, keeping typed text.
 
         ``field_of`` gives the field that a conflict's code is about.
         """
@@ -107,6 +113,9 @@ class Visit:
             form.refuse(Problem(conflict.text, field_of(conflict.code)))
             if isinstance(conflict, KeyReused):
                 form.renew_key()
+        except TooManyRequests as refusal:
+            self.status = 429
+            form.refuse(Problem(refusal.text))
 
     def nav_items(self) -> list[NavItem]:
         if self.session is None:
