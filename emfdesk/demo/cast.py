@@ -6,6 +6,8 @@ from typing import Any
 WINDOW, NCC = "示範服務窗口", "示範監理機關"
 OPERATORS = ("示範甲電信", "示範乙電信", "示範丙電信")
 AGENCIES = ("示範量測中心", "範例檢測實驗室")
+OFFICES = ("示範北區監理處", "示範中區監理處", "示範南區監理處")
+BROADCASTERS = ("示範數位廣播", "範例之聲廣播")
 
 _ORGANISATIONS = (
     ("window", WINDOW, "window", "臺北市中正區示範路1號"),
@@ -15,6 +17,11 @@ _ORGANISATIONS = (
     ("operator", OPERATORS[2], "gamma", "高雄市苓雅區範例路30號"),
     ("agency", AGENCIES[0], "lab-one", "桃園市桃園區虛構路5號"),
     ("agency", AGENCIES[1], "lab-two", "臺中市西屯區虛構路6號"),
+    ("office", OFFICES[0], "north", "臺北市中正區示範路3號"),
+    ("office", OFFICES[1], "central", "臺中市南屯區示範路4號"),
+    ("office", OFFICES[2], "south", "高雄市新興區示範路5號"),
+    ("broadcaster", BROADCASTERS[0], "radio-one", "臺北市松山區範例路40號"),
+    ("broadcaster", BROADCASTERS[1], "radio-two", "臺南市東區範例路50號"),
 )
 ORGANISATIONS = [
     {
@@ -22,7 +29,7 @@ ORGANISATIONS = [
         "name": name,
         "email": f"office@{domain}.example.test",
         "address": address,
-        "phone": f"02-0000-010{n}",
+        "phone": f"02-0000-01{n:02}",
     }
     for n, (kind, name, domain, address) in enumerate(_ORGANISATIONS)
 ]
@@ -45,6 +52,14 @@ STAFF = {
     "other_agency": Person("engineer@lab-two.example.test", "範例量測員", AGENCIES[1], "agency"),
     "ncc": Person("officer@ncc.example.test", "示範監理人員", NCC, "ncc"),
     "admin": Person("admin@example.test", "示範管理員", None, "admin"),
+    "inspector": Person("inspector@north.example.test", "示範北區審驗員", OFFICES[0], "inspector"),
+    "office_head": Person("head@north.example.test", "示範北區主管", OFFICES[0], "office_head"),
+    "other_inspector": Person("inspector@central.example.test", "示範中區審驗員", OFFICES[1], "inspector"),
+    "other_office_head": Person("head@central.example.test", "示範中區主管", OFFICES[1], "office_head"),
+    "third_inspector": Person("inspector@south.example.test", "示範南區審驗員", OFFICES[2], "inspector"),
+    "third_office_head": Person("head@south.example.test", "示範南區主管", OFFICES[2], "office_head"),
+    "broadcaster": Person("engineer@radio-one.example.test", "示範廣播工程師", BROADCASTERS[0], "broadcaster"),
+    "other_broadcaster": Person("engineer@radio-two.example.test", "範例廣播工程師", BROADCASTERS[1], "broadcaster"),
 }
 OPERATOR_STAFF = ("operator", "other_operator", "third_operator")
 
