@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 
 from actions.access import first_visible_seq, open_case
+from actions.audit import Access, record_access
 from actions.complaints import views
 from actions.complaints.case_file import CaseFile
 from actions.desk import Desk, Work
@@ -131,21 +132,20 @@ def view_of(work: Work, case: Case) -> views.CaseView:
 
 def read_case(desk: Desk, actor: Actor, number: str) -> views.CaseView:
     with desk.reading(actor) as work:
-        return view_of(work, open_case(work, number))
+        view = view_of(work, open_case(work, number))
+    record_access(desk, actor, Access.CASE, number)
+    return view
 
 
 def read_after_acting(desk: Desk, actor: Actor, number: str) -> views.CaseView | views.CaseStatus:
     """Only for a case that the actor has just acted on, and may thereby have lost sight of."""
-    with desk.reading(actor) as work:
-        try:
-            return view_of(work, open_case(work, number))
-        except NotFound:
-            own = [
-                event
-                for event in events_of(work, number)
-                if event.organisation == work.directory.name_of(actor.organisation_id)
-            ]
-            return views.CaseStatus(number=number, state=own[-1].to_state, version=own[-1].seq)
+    try:
+        return read_case(desk, actor, number)
+    except NotFound:
+        with desk.reading(actor) as work:
+            organisation = work.directory.name_of(actor.organisation_id)
+            own = [event for event in events_of(work, number) if event.organisation == organisation]
+        return views.CaseStatus(number=number, state=own[-1].to_state, version=own[-1].seq)
 
 
 def download_form(desk: Desk, actor: Actor, number: str, document_id: str) -> Download:
@@ -153,4 +153,5 @@ def download_form(desk: Desk, actor: Actor, number: str, document_id: str) -> Do
         _, forms, _ = _records(work, open_case(work, number))
     if not any(form.id == document_id for form in forms):
         raise NotFound
+    record_access(desk, actor, Access.FILE, number)
     return rendered_form(desk, document_id)
