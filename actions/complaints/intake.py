@@ -1,11 +1,11 @@
 """A complaint comes in, and the window dispatches or declines it."""
 
-import secrets
 from dataclasses import asdict, replace
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from actions.applicants.links import new_link_token
 from actions.commands import Command, Email, Line, Name, Paragraphs, Phone, Reasoned
 from actions.complaints.case_file import CaseFile
 from actions.complaints.conclude import conclude
@@ -68,10 +68,6 @@ class Nothing(Command):
     pass
 
 
-def new_link_token() -> str:
-    return secrets.token_urlsafe(24)
-
-
 def _open(work: Work, action: str, applicant: Applicant, sibling_of: Case | None = None) -> CaseFile:
     case = Case(
         number=next_number(work),
@@ -83,7 +79,7 @@ def _open(work: Work, action: str, applicant: Applicant, sibling_of: Case | None
     file.applicant = applicant
     entry = file.begin(action)
     entry.private = {name: getattr(applicant, name) for name in ("name", "address", "phone", "email", "concern")}
-    conclude(file, entry)
+    conclude(file, entry, retention_years=work.policy.retention_years)
     file.applicant = replace(applicant, case_id=case.id, link_token=new_link_token())
     work.add(applicants, asdict(file.applicant))
     return file
@@ -111,7 +107,7 @@ def log_new(work: Work, command: Log) -> CaseFile:
 
 
 def log(file: CaseFile, _: Nothing) -> None:
-    conclude(file, file.begin("log"))
+    conclude(file, file.begin("log"), retention_years=file.work.policy.retention_years)
 
 
 def decline(file: CaseFile, command: Reasoned) -> None:
@@ -136,7 +132,6 @@ def _dispatch_to(file: CaseFile, operator: Organisation, station: Station | None
     case = file.case
     entry = file.begin("dispatch")
     case.operator_id, case.dispatched_on, case.dispatch_seq = operator.id, file.work.today, entry.seq
-    case.assignee_id = None
     file.station, case.station_id = station, station.id if station else None
     case.county = (station.county if station else None) or case.county
     entry.data |= {"operator": operator.id, "station": case.station_id}

@@ -59,3 +59,12 @@ attachments = sa.Table(
     required("sha256"),
     required("content", sa.LargeBinary),
 )
+
+# Who has a case in hand. Each organisation on the case chooses its own person; rows go the night after it ends.
+assignments = sa.Table(
+    "assignments",
+    metadata,
+    reference("case_id", "cases", primary_key=True, autoincrement=False),
+    reference("organisation_id", "organisations", primary_key=True, autoincrement=False),
+    reference("user_id", "users", index=True),
+)

@@ -43,8 +43,7 @@ data_requests = sa.Table(
     required("kind"),  # access, correction, erasure
     required("received_on", sa.Date),
     required("due_on", sa.Date),
-    optional("extended_seq", sa.Integer),
-    optional("outcome"),  # granted, refused
+    optional("outcome"),  # granted, refused, or lapsed when the data was erased first
     optional("decided_on", sa.Date),
     optional("decided_seq", sa.Integer),
     partial_index("ix_data_requests_open", "due_on", where="outcome IS NULL"),

@@ -1,0 +1,1 @@
+"""What applicants do for themselves, with no account, and what staff do to their details and link."""

@@ -1,0 +1,1 @@
+"""Applicants' rights over their personal data: requests, export, erasure, and the record of who saw it."""
