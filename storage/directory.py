@@ -1,4 +1,4 @@
-"""Organisations, contacts, accreditations and the calendar: small, rarely changed, needed by every action.
+"""Organisations, contacts, accreditations, equipment and the calendar: small, rarely changed, often needed.
 
 Each process keeps a copy and compares one stamp per transaction. Whatever changes those tables calls ``touch``.
 """
@@ -11,6 +11,7 @@ from datetime import date
 import sqlalchemy as sa
 
 from storage.bookkeeping import read_register, write_register
+from storage.equipment import Engineer, Instrument, all_engineers, all_instruments
 from storage.tables.calendar import calendar_days, closures
 from storage.tables.organisations import accreditations, contacts, organisations
 from workflow.calendar import Closure, OfficeCalendar
@@ -79,6 +80,8 @@ class Directory:
     stamp: str | None
     organisations: dict[int, Organisation]
     calendar: OfficeCalendar
+    instruments: dict[int, Instrument]
+    engineers: list[Engineer]
 
     def of_kind(self, kind: str) -> list[Organisation]:
         """The active ones."""
@@ -90,6 +93,13 @@ class Directory:
             return self.organisations.get(int(text))
         key = name_key(text)
         return next((each for each in self.organisations.values() if name_key(each.name) == key), None)
+
+    def instruments_of(self, organisation_id: int | None) -> list[Instrument]:
+        """The retired ones too."""
+        return [each for each in self.instruments.values() if each.organisation_id == organisation_id]
+
+    def engineers_of(self, organisation_id: int | None) -> list[Engineer]:
+        return [each for each in self.engineers if each.organisation_id == organisation_id]
 
     def name_of(self, organisation_id: int | None) -> str | None:
         return self.organisations[organisation_id].name if organisation_id else None
@@ -118,4 +128,4 @@ def current_directory(connection: sa.Connection, known: Directory | None) -> Dir
         {day.day: (day.working, day.name) for day in connection.execute(calendar_days.select())},
         [Closure(shut.day, shut.reason, frozenset(shut.counties)) for shut in connection.execute(closures.select())],
     )
-    return Directory(stamp, found, calendar)
+    return Directory(stamp, found, calendar, all_instruments(connection), all_engineers(connection))
