@@ -1,0 +1,66 @@
+// Makes pages/parts/grids.html behave like a spreadsheet. Without it, each submission adds a spare row.
+"use strict";
+
+const grids = (() => {
+  const cellsOf = (row) => [...row.querySelectorAll(".cell")];
+  const isBlank = (row) => cellsOf(row).every((cell) => !cell.value.trim());
+  const changed = (element) => element.dispatchEvent(new Event("input", { bubbles: true }));
+
+  // The button moves the focus to the new row, which only its own user wants.
+  function append(table) {
+    const { scrollX, scrollY } = window;
+    const focused = document.activeElement;
+    document.querySelector(`[data-add-row="${table.id}"]`).click();
+    document.activeElement.blur();
+    focused.focus({ preventScroll: true });
+    window.scrollTo(scrollX, scrollY);
+    return table.tBodies[0].lastElementChild;
+  }
+
+  // After the last used row, since the order of an outline's corners matters.
+  function freeRow(table) {
+    const rows = [...table.tBodies[0].rows];
+    return rows[rows.findLastIndex((row) => !isBlank(row)) + 1] ?? append(table);
+  }
+
+  function clear(row) {
+    for (const cell of cellsOf(row)) cell.value = "";
+    changed(row);
+  }
+
+  function paste(start, lines) {
+    const table = start.closest("table");
+    let row = start.closest("tr");
+    const offset = cellsOf(row).indexOf(start);
+    for (const line of lines) {
+      row ??= append(table);
+      cellsOf(row).slice(offset, offset + line.length).forEach((cell, at) => (cell.value = line[at].trim()));
+      row = row.nextElementSibling;
+    }
+    changed(table);
+  }
+
+  document.addEventListener("paste", (event) => {
+    const text = event.clipboardData.getData("text/plain").replace(/[\r\n]+$/, "");
+    if (!event.target.matches?.(".input-grid input.cell") || !/[\t\r\n]/.test(text)) return;
+    event.preventDefault();
+    const lines = text.split(/\r\n?|\n/).map((line) => line.split("\t"));
+    // A page cancels this event to read the text some other way.
+    const offer = new CustomEvent("gridpaste", { bubbles: true, cancelable: true, detail: { text, lines } });
+    if (event.target.dispatchEvent(offer)) paste(event.target, lines);
+  });
+
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || event.isComposing || !event.target.matches(".input-grid input.cell")) return;
+    event.preventDefault();
+    const row = event.target.closest("tr");
+    cellsOf(row.nextElementSibling ?? append(row.closest("table")))[cellsOf(row).indexOf(event.target)].focus();
+  });
+
+  for (const button of document.querySelectorAll("[data-clear-row]")) button.hidden = false;
+  document.addEventListener("click", (event) => {
+    if (event.target.matches("[data-clear-row]")) clear(event.target.closest("tr"));
+  });
+
+  return { changed, clear, freeRow, isBlank };
+})();
