@@ -22,7 +22,6 @@ class Case(Docket):
     measurement_id: int | None = None
     agency_id: int | None = None
     sibling_of: int | None = None
-    assignee_id: int | None = None
     dispatched_on: date | None = None
     dispatch_seq: int | None = None
     replied_on: date | None = None
@@ -39,6 +38,7 @@ class Case(Docket):
     due_on: date | None = None
     ended_on: date | None = None
     erased_on: date | None = None
+    catalogued: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

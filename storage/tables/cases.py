@@ -25,7 +25,6 @@ cases = sa.Table(
     reference("measurement_id", "measurements", nullable=True),
     reference("agency_id", "organisations", nullable=True),
     reference("sibling_of", "cases", nullable=True),
-    reference("assignee_id", "users", nullable=True),
     optional("dispatched_on", sa.Date),
     optional("dispatch_seq", sa.Integer),  # the operator sees nothing older
     optional("replied_on", sa.Date),
@@ -42,6 +41,9 @@ cases = sa.Table(
     optional("due_on", sa.Date),
     optional("ended_on", sa.Date),
     optional("erased_on", sa.Date),
+    # Every update clears it, so that a transition spends no statement on search or statistics; see tables/catalogue.py.
+    required("catalogued", sa.Boolean, server_default=sa.false(), onupdate=sa.false()),
+    partial_index("ix_cases_uncatalogued", "id", where="NOT catalogued"),
     partial_index("ix_cases_holder", "holder", "holder_id", "due_on", where="holder IS NOT NULL"),
     partial_index("ix_cases_task", "task", "due_on", where="task IS NOT NULL"),
     partial_index("ix_cases_operator", "operator_id", "id", where="operator_id IS NOT NULL"),
@@ -49,14 +51,14 @@ cases = sa.Table(
     partial_index("ix_cases_station", "station_id", where="station_id IS NOT NULL"),
     partial_index("ix_cases_measurement", "measurement_id", where="measurement_id IS NOT NULL"),
     partial_index("ix_cases_sibling", "sibling_of", where="sibling_of IS NOT NULL"),
-    partial_index("ix_cases_ended", "ended_on", where="ended_on IS NOT NULL"),
+    partial_index("ix_cases_ended", "ended_on", where="ended_on IS NOT NULL AND erased_on IS NULL"),
 )
 
 applicants = sa.Table(
     "applicants",
     metadata,
     reference("case_id", "cases", primary_key=True, autoincrement=False),
-    required("name", index=True),
+    required("name"),
     optional("address"),
     optional("phone"),
     optional("phone_digits", index=True),
@@ -66,6 +68,7 @@ applicants = sa.Table(
     required("concern"),
     optional("link_token", unique=True),
 )
+sa.Index("ix_applicants_email", sa.func.lower(applicants.c.email))
 
 # One row per statutory clock, so that lateness stays with the operator who was late.
 dispatches = sa.Table(
