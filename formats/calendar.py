@@ -8,6 +8,7 @@ from formats.cells import Cell
 from formats.tables import Column, Row, read_table
 from formats.values import fold, parse_date, refusal, roc_date
 from language import InvalidInput, Text
+from workflow.calendar import days_of
 
 MAX_YEARS = 30
 
@@ -115,10 +116,6 @@ def _event(row: Row) -> list[tuple[date, CalendarDay]]:
     return [(first + timedelta(offset), entry) for offset in range(length)]
 
 
-def _days_of(year: int) -> list[date]:
-    return [date.fromordinal(n) for n in range(date(year, 1, 1).toordinal(), date(year + 1, 1, 1).toordinal())]
-
-
 def _partial(year: int, days: dict[date, CalendarDay]) -> Text:
     count = sum(day.year == year for day in days)
     return Text(
@@ -128,9 +125,9 @@ def _partial(year: int, days: dict[date, CalendarDay]) -> Text:
 
 
 def _check_year(year: int, days: dict[date, CalendarDay]) -> list[Text]:
-    if any(day not in days for day in _days_of(year)):
+    if any(day not in days for day in days_of(year)):
         return [_partial(year, days)]
-    if not _FEWEST_WEEKEND_DAYS_OFF <= (off := sum(not days[day].working for day in _days_of(year))) <= _MOST_DAYS_OFF:
+    if not _FEWEST_WEEKEND_DAYS_OFF <= (off := sum(not days[day].working for day in days_of(year))) <= _MOST_DAYS_OFF:
         return [
             Text(f"{year} 年有 {off} 天放假，與往年差距很大，請確認", f"{year} has {off} days off, which is unusual")
         ]
@@ -142,14 +139,14 @@ def _fill_year(year: int, days: dict[date, CalendarDay]) -> list[Text]:
     zh = f"這個檔案只列出放假日，無法確定 {year} 年哪些星期六須補行上班；建議改用含「是否放假」欄的版本。"
     en = f"This file lists only days off, so it cannot say which Saturdays of {year} are worked."
     en += " Prefer the edition with a 是否放假 column."
-    listed = [day for day in _days_of(year) if day in days]
+    listed = [day for day in days_of(year) if day in days]
     weekends_listed = sum(day.weekday() >= 5 for day in listed)
     lists_weekends = weekends_listed >= _FEWEST_WEEKEND_DAYS_OFF
     is_cut_short = listed[-1] < date(year, 12, 25) if weekends_listed > 30 else listed[-1] < date(year, 10, 9)
     if is_cut_short or listed[0] != date(year, 1, 1):
         return [_partial(year, days), Text(zh, en)]
-    unsettled = [day for day in _days_of(year) if day not in days and day.weekday() >= 5]
-    for day in _days_of(year):
+    unsettled = [day for day in days_of(year) if day not in days and day.weekday() >= 5]
+    for day in days_of(year):
         if day.weekday() < 5:
             days.setdefault(day, CalendarDay(True))
     if lists_weekends and unsettled:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo
 
@@ -18,6 +18,14 @@ _MAKE_UP = Text("補行上班", "Make-up working day")
 
 def taipei_date(moment: datetime) -> date:
     return moment.astimezone(TAIPEI).date()
+
+
+def taipei_moment(day: date, at: time) -> datetime:
+    return datetime.combine(day, at, TAIPEI)
+
+
+def days_of(year: int) -> list[date]:
+    return [date.fromordinal(n) for n in range(date(year, 1, 1).toordinal(), date(year + 1, 1, 1).toordinal())]
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,11 +72,9 @@ def _built_in_year(year: int) -> dict[date, Day]:
     # A make-up Saturday can belong to a holiday in the neighbouring year.
     years = [year - 1, year, year + 1]
     chinese, english = (country_holidays("TW", years=years, language=each) for each in ("zh_TW", "en_US"))
-    first = date(year, 1, 1)
-    days = (first + timedelta(n) for n in range((date(year, 12, 31) - first).days + 1))
     return {
         day: _day(day, chinese.is_working_day(day), Text(chinese[day], english[day]) if day in chinese else None)
-        for day in days
+        for day in days_of(year)
     }
 
 
@@ -80,7 +86,12 @@ class OfficeCalendar:
     ) -> None:
         self.official = dict(official or {})
         self.closures = tuple(closures)
-        self._official_years = {day.year for day in self.official}
+        # A file that was cut short does not settle its year.
+        self._official_years = {
+            year
+            for year in {day.year for day in self.official}
+            if all(day in self.official for day in days_of(year) if day.weekday() < 5)
+        }
         self._closures_on: dict[date, list[Closure]] = {}
         for closure in self.closures:
             self._closures_on.setdefault(closure.date, []).append(closure)
@@ -106,8 +117,24 @@ class OfficeCalendar:
             day += timedelta(1)
             days.append(self.day(day, county))
             left -= days[-1].working
-        provisional = not (self.is_published(days[0].date.year) and self.is_published(day.year))
-        return Count(start, tuple(days), provisional)
+        return self._counted(start, days)
+
+    def count_until(self, start: date, due: date, county: str | None = None) -> Count:
+        """The days of a period whose end is already on record."""
+        return self._counted(start, [self.day(start + timedelta(n + 1), county) for n in range((due - start).days)])
+
+    def _counted(self, start: date, days: list[Day]) -> Count:
+        published = self.is_published(days[0].date.year) and self.is_published(days[-1].date.year)
+        return Count(start, tuple(days), not published)
+
+    def starts_reaching(self, day: date, working_days: int) -> list[date]:
+        """Every start from which a count of ``working_days`` could, in some county, take in ``day``."""
+        starts, left = [], working_days
+        while left:
+            day -= timedelta(1)
+            starts.append(day)
+            left -= self.day(day).working and day not in self._closures_on
+        return starts
 
     def working_days_between(self, start: date, end: date, county: str | None = None) -> int:
         """Working days after ``start``, up to and including ``end``."""

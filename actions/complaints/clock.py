@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 
 from actions.complaints.case_file import CaseFile
+from actions.complaints.reminders import cancel_reminders, start_reminders, stop_reminders
 from actions.journal import Entry
 from storage.tables.cases import dispatches
 from workflow.complaint.deadlines import REPLY, day_zero, waiting_for
@@ -17,6 +18,7 @@ def restart_clock(file: CaseFile, entry: Entry) -> None:
     was_waiting_for = case.task
     if was_waiting_for == REPLY.name and task is not REPLY:
         work.connection.execute(_RUNNING, {"case": case.id, "closed_on": work.today, "outcome": entry.action})
+        stop_reminders(work, case)
     if task is None:
         case.task = case.holder = case.holder_id = case.task_start = case.task_county = case.due_on = None
         return
@@ -32,16 +34,21 @@ def restart_clock(file: CaseFile, entry: Entry) -> None:
     case.holder, case.holder_id = str(task.holder), holder.id if holder else None
     if (was_waiting_for, case.task_start) == (task.name, start):
         return
-    case.task, case.task_start, case.task_county = task.name, start, holder.county if holder else None
+    office = next(iter(work.directory.of_kind(Role.WINDOW)), None) if task.holder == Role.WINDOW else holder
+    case.task, case.task_start, case.task_county = task.name, start, office.county if office else None
     case.due_on = work.directory.calendar.count(start, task.working_days(work.policy), case.task_county).due
     entry.data["due_on"] = case.due_on.isoformat()
     if task is REPLY:
         row = {"case_id": case.id, "operator_id": case.operator_id, "county": case.task_county}
         work.add(dispatches, row | {"dispatched_on": start, "due_on": case.due_on})
+        start_reminders(work, case)
 
 
 def hand_over_clock(file: CaseFile) -> None:
     """After a transfer. A deadline already missed stays on the record of the operator who missed it."""
     case = file.case
-    if case.task == REPLY.name and case.due_on and case.due_on >= file.work.today:
+    if case.task != REPLY.name or case.due_on is None:
+        return
+    cancel_reminders(file.work, case, only=Role.OPERATOR)
+    if case.due_on >= file.work.today:
         file.work.connection.execute(_RUNNING, {"case": case.id, "operator_id": case.operator_id})

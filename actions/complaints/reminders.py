@@ -1,0 +1,60 @@
+"""The one timer of a running statutory clock: set at the dispatch, moved from alarm to alarm, dropped at the reply.
+
+This is all that a transition pays for reminders: one statement to start the clock, and one to stop it in time.
+"""
+
+import sqlalchemy as sa
+
+from actions.desk import Work
+from actions.outbox import set_timer
+from storage.cases import Case
+from storage.notices import NoticeState
+from storage.tables.outbox import notices, timers
+from workflow.complaint.alarms import Alarm, Upcoming
+from workflow.office_hours import OfficeHours
+from workflow.roles import Role
+
+TIMER = "reply"
+
+_DROP = timers.delete().where(timers.c.subject == sa.bindparam("number"), timers.c.kind == TIMER)
+
+
+def notice_kind(alarm: Alarm) -> str:
+    return f"deadline/{alarm}"
+
+
+def office_hours(work: Work, county: str | None) -> OfficeHours:
+    return OfficeHours(work.directory.calendar, work.policy, county)
+
+
+def wait_for(work: Work, number: str, upcoming: Upcoming) -> None:
+    set_timer(work, number, TIMER, upcoming.at, {"number": number, "alarm": str(upcoming.alarm)})
+
+
+def start_reminders(work: Work, case: Case) -> None:
+    assert case.due_on
+    wait_for(work, case.number, Upcoming(Alarm.REMINDER, office_hours(work, case.task_county).opening(case.due_on)))
+
+
+def drop_timer(work: Work, number: str) -> None:
+    # Finding nothing may mean that we waited for a worker, whose next timer that statement could not yet see.
+    if not work.connection.execute(_DROP, {"number": number}).rowcount:
+        work.connection.execute(_DROP, {"number": number})
+
+
+def stop_reminders(work: Work, case: Case) -> None:
+    """The timer goes first: that waits for a worker who is raising an alarm, whose notices are then cancelled too."""
+    drop_timer(work, case.number)
+    if case.due_on and case.due_on <= work.today:
+        cancel_reminders(work, case)
+
+
+def cancel_reminders(work: Work, case: Case, *alarms: Alarm, only: Role | None = None) -> None:
+    """Calls back the notices that have not gone: of ``alarms`` or else all, to one party or else to everyone."""
+    unsent = notices.update().where(
+        notices.c.subject == case.number,
+        notices.c.kind.in_([notice_kind(alarm) for alarm in alarms or Alarm]),
+        notices.c.state.in_([NoticeState.WAITING, NoticeState.FAILED]),
+        notices.c.party == only if only else sa.true(),
+    )
+    work.connection.execute(unsent.values(state=NoticeState.CANCELLED, lease=None))

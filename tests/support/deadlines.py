@@ -1,0 +1,45 @@
+"""Lets an office's time pass with its timers running, and reads back what they sent."""
+
+from types import SimpleNamespace
+
+import sqlalchemy as sa
+
+from storage.queues import TIMERS
+from tests.support.office import Clock
+from tests.support.processes import wait_until
+from workflow.calendar import TAIPEI
+
+
+def run_until(office, day, at="10:00"):
+    """As if a worker never slept: the clock stops at each timer on the way."""
+    end = Clock()
+    end.set(day, at)
+    while True:
+        with office.desk.database.read() as connection:
+            due = TIMERS.due(connection, end.now, 1)
+        if not due:
+            break
+        office.clock.now = max(office.clock.now, due[0][1])
+        office.work()
+    office.clock.now = end.now
+
+
+def sent(office, family, number=None):
+    """The notices of a family of templates, with the Taipei time at which each was queued."""
+    return [
+        SimpleNamespace(
+            **row._mapping, name=row.kind.partition("/")[2], at=f"{row.created_at.astimezone(TAIPEI):%Y-%m-%d %H:%M}"
+        )
+        for row in office.notices(number)
+        if row.kind.startswith(f"{family}/")
+    ]
+
+
+def alarms_of(office, number):
+    return sent(office, "deadline", number)
+
+
+def wait_until_blocked(office):
+    """Until some transaction on this PostgreSQL database waits for a lock."""
+    waiting = sa.text("SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'")
+    wait_until(lambda: office.rows(waiting), "a transaction to wait for a lock")
