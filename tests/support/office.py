@@ -34,11 +34,17 @@ PASSWORD = "a long test password"
 SITES = 4
 """Stations DEMO-A001 to DEMO-A004 are the operator's, DEMO-B… the other operator's, DEMO-C… the third's."""
 AGENCY = cast.AGENCIES[0]
+BY_LETTER = {"name": "範例住戶", "address": "臺北市大安區示範路48號"}
+"""An applicant with no email."""
 
 
 def example(name, /, **changes):
     """A body from ``examples/api``."""
     return json.loads((PROJECT / "examples" / "api" / f"{name}.json").read_text(encoding="utf-8")) | changes
+
+
+def exceeding(report):
+    return report | {"readings": [reading | {"power_dbm": 15} for reading in report["readings"]]}
 
 
 class Clock:
@@ -108,6 +114,12 @@ class Office:
     def notices(self, number=None):
         query = notices.select().order_by(notices.c.id)
         return self.rows(query.where(notices.c.subject == number) if number else query)
+
+    def told(self, number):
+        """Who was told of the case's latest event, with the kinds of form attached."""
+        case = self.read(number)
+        kinds = {form.id: form.kind for form in case.forms}
+        return {n.party: [kinds[each] for each in n.forms] for n in case.notices if n.seq == case.version}
 
     def work(self):
         """Run the timers and jobs that are due."""
