@@ -110,6 +110,7 @@ EVENT_LABELS: dict[str, Text] = {
     "followed_up": Text("NCC 登錄超標追蹤結果", "NCC recorded the outcome of an exceeded limit"),
     "bounced": Text("通知遭退信", "A notice bounced"),
     "resent": Text("重新寄送通知", "Notice sent again"),
+    "dismissed": Text("通知不再寄送", "Notice will not be sent"),
     "corrected": Text("已更正申請人資料", "Applicant's details corrected"),
     "assigned": Text("已交由同仁辦理", "Handed to a colleague"),
     "link_replaced": Text("已更換查詢連結", "Tracking link replaced"),

@@ -62,8 +62,9 @@ def assert_all_three_were_told(office, number):
         assert {"commission", "share"} & set(since_insisting[: since_insisting.index("insist")])
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_no_sequence_of_actions_archives_a_case_before_all_three_parties_are_told(office, seed):
+@pytest.mark.parametrize(("database", "seed"), [("sqlite", 0), ("sqlite", 1), ("postgresql", 2)])
+def test_no_sequence_of_actions_archives_a_case_before_all_three_parties_are_told(new_office, database, seed):
+    office = new_office(database)
     chance, seen = random.Random(seed), collections.Counter()
     numbers = [office.log() for _ in range(3)]
     for _ in range(260):
