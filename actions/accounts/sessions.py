@@ -1,44 +1,49 @@
-"""Signing in and out, and finding the actor behind a session or a token."""
+"""Sessions, and finding the actor behind a session or a token. Each request costs one indexed read."""
 
-from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Annotated, Any
 
 import sqlalchemy as sa
-from pydantic import Field
 
-from actions.accounts.credentials import digest, new_secret, password_matches
-from actions.commands import Command, Line, parse
-from actions.desk import Desk
-from language import InvalidInput
+from actions.accounts.changes import update_user
+from actions.accounts.credentials import digest, new_secret
+from actions.desk import Desk, Work
 from storage.columns import Row
-from storage.tables.accounts import sessions, tokens, users
+from storage.database import Contention
+from storage.tables.accounts import sessions, tokens, two_step_roles, users
 from storage.tables.organisations import organisations
 from workflow.refusals import NotSignedIn
-from workflow.roles import Actor, Role
+from workflow.roles import SYSTEM, Actor, Role
 
-# Writing on every request would make each page a write transaction.
-_SEEN_PRECISION = timedelta(minutes=1)
+LONGEST_SESSION = timedelta(hours=24)
+# Writing on every request would make each one a write transaction.
+_SEEN_PRECISION, _USED_PRECISION = timedelta(minutes=1), timedelta(hours=1)
 
-_ACTIVE_USERS = (
-    sa.select(users, organisations.c.name.label("organisation_name"))
+ACTIVE_USERS = (
+    sa.select(users.c["id", "role", "organisation_id", "name", "phone", "mobile", "manager"])
     .outerjoin(organisations, users.c.organisation_id == organisations.c.id)
     .where(users.c.active, sa.or_(organisations.c.active, users.c.organisation_id.is_(None)))
 )
+"""Those who may act: neither they nor their organisation is deactivated."""
+
 _BY_SESSION = (
-    _ACTIVE_USERS.add_columns(sessions.c.seen_at)
+    ACTIVE_USERS.add_columns(
+        users.c.language,
+        organisations.c.name.label("organisation_name"),
+        sa.and_(two_step_roles.c.role.is_not(None), users.c.totp_secret.is_(None)).label("must_enrol"),
+        sessions.c.created_at,
+        sessions.c.seen_at,
+    )
     .join(sessions, sessions.c.user_id == users.c.id)
-    .where(sessions.c.digest == sa.bindparam("digest"))
+    .outerjoin(two_step_roles, two_step_roles.c.role == users.c.role)
+    .where(sessions.c.digest == sa.bindparam("digest"), ~sessions.c.awaits_code)
 )
-_BY_TOKEN = _ACTIVE_USERS.join(tokens, tokens.c.user_id == users.c.id).where(
-    tokens.c.digest == sa.bindparam("digest"), tokens.c.purpose == sa.bindparam("purpose")
+_BY_TOKEN = (
+    ACTIVE_USERS.add_columns(tokens.c.used_at)
+    .join(tokens, tokens.c.user_id == users.c.id)
+    .where(tokens.c.digest == sa.bindparam("digest"), tokens.c.purpose == sa.bindparam("purpose"))
 )
-
-
-class SignIn(Command):
-    email: Line
-    password: Annotated[str, Field(max_length=200)]
 
 
 @dataclass(frozen=True)
@@ -46,62 +51,75 @@ class Session:
     actor: Actor
     organisation_name: str | None
     language: str
+    must_enrol: bool
+    """The role requires two-step sign-in, and this person has not set it up."""
 
 
 def _actor(user: Row) -> Actor:
     return Actor(Role(user.role), user.id, user.organisation_id, user.name, user.phone, user.mobile, user.manager)
 
 
+def _note_use(desk: Desk, statement: sa.Update) -> None:
+    # With a full disk, people can still read.
+    with suppress(sa.exc.OperationalError, Contention), desk.database.write() as connection:
+        connection.execute(statement)
+
+
 def actor_by_email(desk: Desk, email: str) -> Actor:
     """For programs that act as a member of staff."""
     with desk.database.read() as connection:
-        user = connection.execute(_ACTIVE_USERS.where(users.c.email == email.lower())).first()
+        user = connection.execute(ACTIVE_USERS.where(users.c.email == email.lower())).first()
     if user is None:
         raise NotSignedIn
     return _actor(user)
 
 
 def actor_by_token(desk: Desk, token: str, purpose: str = "api") -> Actor:
+    now, key = desk.clock(), digest(token)
     with desk.database.read() as connection:
-        user = connection.execute(_BY_TOKEN, {"digest": digest(token), "purpose": purpose}).first()
+        user = connection.execute(_BY_TOKEN, {"digest": key, "purpose": purpose}).first()
     if user is None:
         raise NotSignedIn
+    if user.used_at is None or now - user.used_at > _USED_PRECISION:
+        _note_use(desk, tokens.update().where(tokens.c.digest == key).values(used_at=now))
     return _actor(user)
 
 
-def open_session(desk: Desk, user_id: int) -> str:
+def add_session(work: Work, user_id: int, *, awaits_code: bool = False) -> str:
     """Returns the cookie's value."""
-    secret, now = new_secret(), desk.clock()
-    idle_since = now - timedelta(minutes=desk.policy.session_idle_minutes)
-    with desk.database.write() as connection:
-        connection.execute(sessions.delete().where(sessions.c.user_id == user_id, sessions.c.seen_at < idle_since))
-        connection.execute(
-            sessions.insert().values(digest=digest(secret), user_id=user_id, created_at=now, seen_at=now)
-        )
+    secret = new_secret()
+    row = {"digest": digest(secret), "user_id": user_id, "awaits_code": awaits_code}
+    work.add(sessions, row | {"created_at": work.now, "seen_at": work.now})
+    if not awaits_code:
+        update_user(work, user_id, signed_in_at=work.now)
     return secret
 
 
-def sign_in(desk: Desk, body: Mapping[str, Any]) -> str:
-    command = parse(SignIn, body)
-    with desk.database.read() as connection:
-        user = connection.execute(_ACTIVE_USERS.where(users.c.email == command.email.lower())).first()
-    if not password_matches(user.password_hash if user else None, command.password) or user is None:
-        raise InvalidInput.of("電子郵件或密碼不正確。", "The email address or the password is wrong.", field="email")
-    return open_session(desk, user.id)
+def open_session(desk: Desk, user_id: int) -> str:
+    """With no password asked, as in the demo."""
+    return desk.run(SYSTEM, lambda work: add_session(work, user_id))
 
 
 def resume_session(desk: Desk, secret: str) -> Session | None:
-    now = desk.clock()
+    now, key = desk.clock(), digest(secret)
     with desk.database.read() as connection:
-        user = connection.execute(_BY_SESSION, {"digest": digest(secret)}).first()
-    if user is None or now - user.seen_at > timedelta(minutes=desk.policy.session_idle_minutes):
+        user = connection.execute(_BY_SESSION, {"digest": key}).first()
+    idle = timedelta(minutes=desk.policy.session_idle_minutes)
+    if user is None or now - user.seen_at > idle or now - user.created_at > LONGEST_SESSION:
         return None
-    if now - user.seen_at > _SEEN_PRECISION:
-        with desk.database.write() as connection:
-            connection.execute(sessions.update().where(sessions.c.digest == digest(secret)).values(seen_at=now))
-    return Session(_actor(user), user.organisation_name, user.language)
+    if now - user.seen_at > min(_SEEN_PRECISION, idle / 10):
+        _note_use(desk, sessions.update().where(sessions.c.digest == key).values(seen_at=now))
+    return Session(_actor(user), user.organisation_name, user.language, bool(user.must_enrol))
 
 
 def sign_out(desk: Desk, secret: str) -> None:
     with desk.database.write() as connection:
         connection.execute(sessions.delete().where(sessions.c.digest == digest(secret)))
+
+
+def end_sessions(work: Work, user_id: int, *, but: str = "") -> None:
+    work.connection.execute(sessions.delete().where(sessions.c.user_id == user_id, sessions.c.digest != digest(but)))
+
+
+def drop_lapsed_sessions(work: Work) -> None:
+    work.connection.execute(sessions.delete().where(sessions.c.created_at < work.now - LONGEST_SESSION))

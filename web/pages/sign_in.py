@@ -2,7 +2,8 @@
 
 from fastapi import APIRouter, Response
 
-from actions.accounts.sessions import actor_by_email, open_session, sign_in, sign_out
+from actions.accounts.sessions import actor_by_email, open_session, sign_out
+from actions.accounts.signing_in import sign_in
 from actions.registry.listing import list_organisations
 from web.visit import FORM_METHODS, SESSION_COOKIE, Page, Visit
 from workflow.refusals import NotFound
@@ -23,7 +24,7 @@ def _signed_in(visit: Visit, secret: str) -> Response:
 def sign_in_page(visit: Page) -> Response:
     if visit.is_post:
         with visit.refusals():
-            return _signed_in(visit, sign_in(visit.desk, visit.form.body(without=["next"])))
+            return _signed_in(visit, sign_in(visit.desk, visit.form.body(without=["next"]), visit.client).secret)
     demo = visit.site.demo
     staff = {email: actor_by_email(visit.desk, email) for email in demo.emails} if demo else {}
     names = {each.id: each.name for each in list_organisations(visit.desk, SYSTEM)} if demo else {}
