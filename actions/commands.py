@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema, model_validator
 from pydantic_core import ErrorDetails
 
+from actions.applicants.links import without_links
 from formats.uploads import Upload, clean_image
 from formats.values import clean_text, parse_date, parse_email, parse_number, parse_phone
 from language import InvalidInput, Problem, Text
@@ -20,11 +21,11 @@ def _text(parser: Callable[[Any], Any]) -> BeforeValidator:
 
 
 def _line(text: str) -> str:
-    return clean_text(text)
+    return without_links(clean_text(text))
 
 
 def _paragraphs(text: str) -> str:
-    return clean_text(text, multiline=True)
+    return without_links(clean_text(text, multiline=True))
 
 
 def _file_content(value: object) -> bytes:

@@ -65,6 +65,6 @@ def transfer(file: CaseFile, command: Transfer) -> None:
     entry.tell("complaint/transfer", recipients_of(file, Role.OPERATOR), context)
     kept = notices.update().where(notices.c.subject == case.number, notices.c.keeper_id == case.operator_id)
     work.connection.execute(kept.values(keeper_id=successor.id))
-    case.operator_id, case.assignee_id = successor.id, None
+    case.operator_id = successor.id
     hand_over_clock(file)
     conclude(file, entry, leaving=False, former_operator=former)

@@ -156,7 +156,7 @@ def return_to_window(file: CaseFile, command: Reasoned) -> None:
     kept = notices.update().where(notices.c.subject == case.number, notices.c.keeper_id == case.operator_id)
     file.work.connection.execute(kept.where(notices.c.state == NoticeState.TO_POST).values(state=NoticeState.CANCELLED))
     file.work.connection.execute(kept.values(keeper_id=None))
-    case.operator_id = case.station_id = case.assignee_id = case.dispatch_seq = case.duty_seq = None
+    case.operator_id = case.station_id = case.dispatch_seq = case.duty_seq = None
     case.dispatched_on = case.replied_on = case.handling = case.handler_name = case.handler_phone = None
     file.station = None
     conclude(file, entry, now, operator=operator)

@@ -114,6 +114,10 @@ EVENT_LABELS: dict[str, Text] = {
     "corrected": Text("已更正申請人資料", "Applicant's details corrected"),
     "assigned": Text("已交由同仁辦理", "Handed to a colleague"),
     "link_replaced": Text("已更換查詢連結", "Tracking link replaced"),
+    "data_requested": Text("收到個人資料請求", "Personal-data request received"),
+    "data_request_granted": Text("已准許個人資料請求", "Personal-data request granted"),
+    "data_request_refused": Text("已駁回個人資料請求", "Personal-data request refused"),
+    "redacted": Text("已刪除提及其他申請人的文字", "Words about another applicant erased"),
     "erased": Text("已刪除個人資料", "Personal data erased"),
     "inspection_opened": Text("NCC 另案審驗電臺", "NCC opened an inspection of the station"),
 }
