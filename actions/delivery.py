@@ -1,24 +1,28 @@
 """A worker's side of a notice: make the mail, and record what the mail server said."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
 from actions.access import CASE_NUMBER
-from actions.desk import Desk
+from actions.desk import Clock, Desk
 from actions.rendering import rendered_form
 from notifications.message import Attachment, Mail
 from notifications.smtp import Delivery
+from storage.bookkeeping import write_register
 from storage.cases import link_token_of
 from storage.columns import Row
+from storage.database import upsert
 from storage.notices import NoticeState
 from storage.queues import Claim
+from storage.tables.bookkeeping import registers
 from storage.tables.outbox import notices
 from workflow.roles import Role
 
 RETRY_FOR = timedelta(days=3)
 _FIRST_DELAYS_S = (5, 10, 20, 30, 45, 60, 60, 120, 300, 600, 1200)
 _LATER_DELAY_S = 1800
+_LAST_SEND = "last_send_at"
 
 # Whatever became of the lease, an accepted mail has gone; only a bounce that came back first knows better.
 _ACCEPTED = notices.update().where(
@@ -26,6 +30,23 @@ _ACCEPTED = notices.update().where(
     notices.c.message_key == sa.bindparam("key"),
     notices.c.state.in_([NoticeState.WAITING, NoticeState.CANCELLED]),
 )
+
+
+class NotYet(Exception):
+    def __init__(self, wait_s: float) -> None:
+        self.wait_s = wait_s
+
+
+def take_sending_turn(connection: sa.Connection, clock: Clock, per_minute: int) -> None:
+    """Spaces the sends of every process evenly. Raising ``NotYet`` rolls back the claim that came before it."""
+    # An update that changes nothing takes the row's lock, and reads its latest value.
+    first = upsert(connection, registers).values(name=_LAST_SEND, value="")
+    locking = first.on_conflict_do_update(index_elements=["name"], set_={"name": _LAST_SEND})
+    last, now, gap_s = connection.scalar(locking.returning(registers.c.value)), clock(), 60 / per_minute
+    # A time in the future is another machine's clock, which must not stop the mail for longer than a gap or two.
+    if last and abs(since_s := (now - datetime.fromisoformat(last)).total_seconds()) < gap_s:
+        raise NotYet(gap_s - since_s)
+    write_register(connection, _LAST_SEND, now.isoformat())
 
 
 def retry_delay(attempts: int) -> timedelta | None:
@@ -42,19 +63,23 @@ def tracking_path(connection: sa.Connection, number: str) -> str | None:
     return f"/track/{token}" if token else None
 
 
-def _path(desk: Desk, notice: Row) -> str | None:
-    if notice.party == Role.APPLICANT:
-        with desk.database.read() as connection:
-            return tracking_path(connection, notice.subject)
-    if "path" in notice.context:
-        return notice.context["path"]  # type: ignore[no-any-return]
-    return f"/cases/{notice.subject}" if notice.subject and CASE_NUMBER.fullmatch(notice.subject) else "/"
+def docket_path(notice: Row) -> str | None:
+    """The staff's page of the case or inspection that the notice is about."""
+    if notice.subject and CASE_NUMBER.fullmatch(notice.subject):
+        return f"/cases/{notice.subject}"
+    return notice.context.get("path") if notice.subject else None
 
 
 def mail_for(desk: Desk, notice: Row) -> Mail:
-    forms = [rendered_form(desk, document_id) for document_id in notice.documents]
-    attachments = [Attachment(form.filename, form.content, form.media_type) for form in forms]
-    return desk.composer.mail(notice, _path(desk, notice), attachments, desk.clock())
+    if notice.party == Role.APPLICANT:
+        with desk.database.read() as connection:
+            page = docket = tracking_path(connection, notice.subject)
+    else:
+        docket = docket_path(notice)
+        page = notice.context.get("path", docket or "/")
+    forms = {f"{docket}/forms/{each}": rendered_form(desk, each) for each in notice.documents}
+    attachments = {path: Attachment(form.filename, form.content, form.media_type) for path, form in forms.items()}
+    return desk.composer.mail(notice, page, attachments, desk.clock())
 
 
 def record_delivery(desk: Desk, claim: Claim, delivery: Delivery) -> None:

@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 
 from actions.access import first_visible_seq, open_case
+from actions.audit import Access, record_access
 from actions.delivery import tracking_path
 from actions.desk import Desk, Work
 from actions.journal import Entry
@@ -71,6 +72,7 @@ def letter(desk: Desk, actor: Actor, number: str, notice_id: int) -> Download:
             "enclosures": [form_title(kinds[each]).zh for each in notice.documents],
             "link": path and desk.composer.base_url + path,
         }
+    record_access(desk, actor, Access.LINK if path else Access.FILE, number)
     return Download(file_name("letter", number), desk.renderer.render("letter", fields))
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import threading
 from dataclasses import dataclass
 
 import sqlalchemy as sa
@@ -19,6 +20,9 @@ _STORE = documents.update().where(
     documents.c.id == sa.bindparam("document_id"), documents.c.pdf.is_(None), documents.c.fields.is_not(None)
 )
 
+# The notices of one event go at once and share forms: one thread renders each, and the others wait for it.
+_TURNS = [threading.Lock() for _ in range(64)]
+
 
 @dataclass(frozen=True)
 class Download:
@@ -29,6 +33,11 @@ class Download:
 
 def rendered_form(desk: Desk, document_id: str) -> Download:
     """Checks no access."""
+    with _TURNS[hash(document_id) % len(_TURNS)]:
+        return _rendered(desk, document_id)
+
+
+def _rendered(desk: Desk, document_id: str) -> Download:
     with desk.database.read() as connection:
         form = connection.execute(_BY_ID, {"id": document_id}).first()
         if form is None or form.fields is None:
@@ -51,4 +60,4 @@ def rendered_form(desk: Desk, document_id: str) -> Download:
     with desk.database.write() as connection:
         stored = connection.execute(_STORE, rendered).rowcount
     # Another process may have stored its rendering first, and an issued form has one set of bytes.
-    return Download(name, pdf) if stored else rendered_form(desk, document_id)
+    return Download(name, pdf) if stored else _rendered(desk, document_id)

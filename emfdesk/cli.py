@@ -29,3 +29,12 @@ def main() -> None:
         build_app()(prog_name="emfdesk")
     except (InvalidInput, OSError) as refusal:
         sys.exit(f"emfdesk: {refusal}")
+    except Exception as error:
+        from storage.database import DATABASE_FAULTS, fault_words
+        from workflow.refusals import Refusal
+
+        if isinstance(error, DATABASE_FAULTS):
+            sys.exit(f"emfdesk: cannot use the database: {fault_words(error)}")
+        if isinstance(error, Refusal):
+            sys.exit(f"emfdesk: {error}")
+        raise

@@ -1,18 +1,25 @@
-"""Runs the web server, with the workers beside it unless Redis is set."""
+"""Runs the web server or the workers until a signal asks them to stop, and lets the work in hand finish."""
 
 import logging
+import signal
 import socket
+import threading
+from collections.abc import Callable
 from contextlib import nullcontext
-
-import uvicorn
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from actions.desk import Desk
+from emfdesk.logs import start_logging
 from emfdesk.settings import Settings
 from emfdesk.wiring import make_workers
-from web.app import create_app
+from tasks.workers import Workers
 from web.site import Demo, Site
 
 log = logging.getLogger(__name__)
+
+_REQUESTS_FINISH_S = 20
+# Longer than a proxy keeps an idle connection (nginx: 60 s), so that we never close one as it is reused.
+_KEEP_ALIVE_S = 75
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -28,13 +35,63 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def serve(settings: Settings, desk: Desk, listener: socket.socket, demo: Demo | None = None) -> None:
-    logging.basicConfig(level=logging.INFO, format="%(levelname)s %(name)s: %(message)s")
+def _begin(settings: Settings, stop: Callable[[], None]) -> None:
+    start_logging(settings.log_level)
     if not settings.smtp_url:
         log.warning("EMFDESK_SMTP_URL is not set: notices will wait, and none will be sent")
-    app = create_app(desk, Site(mail_configured=bool(settings.smtp_url), demo=demo))
-    # No access log: addresses hold search terms and applicants' secret links.
-    server = uvicorn.Server(uvicorn.Config(app, access_log=False, log_config=None, timeout_graceful_shutdown=20))
-    with nullcontext() if settings.redis_url and not demo else make_workers(settings, desk):
+    for stop_signal in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(stop_signal, lambda *_: stop())
+
+
+def serve(settings: Settings, desk: Desk, listener: socket.socket, demo: Demo | None = None) -> None:
+    import uvicorn
+
+    from web.app import create_app
+
+    site = Site(mail_configured=bool(settings.smtp_url), demo=demo)
+    config = uvicorn.Config(
+        create_app(desk, site, metrics_token=settings.metrics_token),
+        access_log=False,  # Addresses hold search terms and secret links; web.observing logs the route instead.
+        log_config=None,
+        server_header=False,
+        forwarded_allow_ips=settings.proxies,
+        timeout_keep_alive=_KEEP_ALIVE_S,
+        timeout_graceful_shutdown=_REQUESTS_FINISH_S,
+    )
+    server = uvicorn.Server(config)
+    workers = nullcontext() if settings.redis_url and not demo else make_workers(settings, desk)
+    # uvicorn raises the signal again as it returns. With no handler of ours, that would kill the workers.
+    _begin(settings, lambda: setattr(server, "should_exit", True))
+    with workers:
         print(f"emfdesk is serving on {desk.composer.base_url}", flush=True)
         server.run([listener])
+    desk.database.close()
+    log.info("stopped")
+
+
+def work(settings: Settings, desk: Desk, health_port: int | None = None) -> None:
+    stopping, workers = threading.Event(), make_workers(settings, desk)
+    if health_port:
+        _answer_health_checks(workers, health_port)
+    _begin(settings, stopping.set)
+    with workers:
+        log.info("working")
+        while not stopping.wait(1):
+            pass
+    desk.database.close()
+    log.info("stopped")
+
+
+def _answer_health_checks(workers: Workers, port: int) -> None:
+    class Health(BaseHTTPRequestHandler):
+        def do_GET(self) -> None:
+            self.send_response(200 if workers.is_healthy() else 503)
+            self.end_headers()
+
+        def log_message(self, *_: object) -> None:
+            pass
+
+    server = ThreadingHTTPServer(("127.0.0.1", port), Health, bind_and_activate=False)
+    server.socket.close()
+    server.socket = listen("127.0.0.1", port)
+    threading.Thread(target=server.serve_forever, name="health", daemon=True).start()

@@ -1,13 +1,18 @@
 """Settings, read from ``EMFDESK_*`` environment variables."""
 
+from ipaddress import ip_network
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import AfterValidator, Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from language import InvalidInput, Problem, Text
 from workflow.policy import Policy
+
+
+def _networks(listed: str) -> str:
+    return ",".join(str(ip_network(each.strip(), strict=False)) for each in listed.split(","))
 
 
 class Settings(BaseSettings, Policy):
@@ -23,11 +28,25 @@ class Settings(BaseSettings, Policy):
     mail_ca_file: Path | None = None
     mail_from: Annotated[str, Field(pattern=r"@[\w.-]+>?$")] = "電磁波量測服務 <emfdesk@localhost>"
     mail_reply_to: str | None = None
+    mail_per_minute: Annotated[int, Field(ge=1)] | None = None
+    mail_attachment_mb: float = Field(7, ge=0, le=1000)
+    imap_url: str | None = None
+    imap_poll_seconds: float = Field(60, gt=0, le=86_400)
     font_dir: Path | None = None
+    trusted_proxies: Annotated[str, AfterValidator(_networks)] | None = None
+    metrics_token: Annotated[str, Field(min_length=16)] | None = None
+    log_level: Literal["info", "warning", "error"] = "info"
 
     @property
     def sqlite_file(self) -> Path:
         return self.data_dir / "emfdesk.db"
+
+    @property
+    def proxies(self) -> list[str]:
+        """Whose X-Forwarded-For is believed. An https address implies a proxy, most likely on this machine."""
+        if self.trusted_proxies:
+            return self.trusted_proxies.split(",")
+        return ["127.0.0.1", "::1"] if (self.base_url or "").startswith("https:") else []
 
 
 def load_settings(**overrides: Any) -> Settings:

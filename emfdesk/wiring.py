@@ -1,16 +1,15 @@
 """The one place where the parts are put together."""
 
-import sqlalchemy as sa
-
 from actions.desk import Clock, Desk, system_clock
 from documents.pdf import FormRenderer
 from emfdesk.settings import Settings
 from notifications.compose import Composer
+from notifications.imap import ImapServer
 from notifications.smtp import Mailer, SmtpServer
 from storage.database import Database
 from storage.schema import migrate
 from tasks.runner import Runner
-from tasks.workers import Workers, make_broker
+from tasks.workers import Workers
 
 DEFAULT_PORT = 8000
 
@@ -25,18 +24,26 @@ def open_database(settings: Settings) -> Database:
 def open_desk(settings: Settings, *, clock: Clock = system_clock, port: int = DEFAULT_PORT) -> Desk:
     """Opens the database, creating or migrating it if need be. ``port`` serves only a missing base URL."""
     database = open_database(settings)
-    try:
-        migrate(database)
-    except sa.exc.DBAPIError as error:
-        raise OSError(f"cannot open the database: {error.orig}") from None
-    composer = Composer(settings.base_url or f"http://127.0.0.1:{port}", settings.mail_from, settings.mail_reply_to)
-    return Desk(database, composer, FormRenderer(settings.font_dir), settings, clock)
+    migrate(database)
+    return Desk(database, make_composer(settings, port), FormRenderer(settings.font_dir), settings, clock)
+
+
+def make_composer(settings: Settings, port: int = DEFAULT_PORT) -> Composer:
+    base_url, attachment_bytes = settings.base_url or f"http://127.0.0.1:{port}", settings.mail_attachment_mb * 2**20
+    return Composer(base_url, settings.mail_from, settings.mail_reply_to, int(attachment_bytes))
+
+
+def make_mailer(settings: Settings) -> Mailer | None:
+    return Mailer(SmtpServer.from_url(settings.smtp_url, settings.mail_ca_file)) if settings.smtp_url else None
+
+
+def make_mailbox(settings: Settings) -> ImapServer | None:
+    return ImapServer.from_url(settings.imap_url, settings.mail_ca_file) if settings.imap_url else None
 
 
 def make_runner(settings: Settings, desk: Desk) -> Runner:
-    server = SmtpServer.from_url(settings.smtp_url, settings.mail_ca_file) if settings.smtp_url else None
-    return Runner(desk, Mailer(server) if server else None)
+    return Runner(desk, make_mailer(settings), settings.mail_per_minute)
 
 
 def make_workers(settings: Settings, desk: Desk) -> Workers:
-    return Workers(make_runner(settings, desk), make_broker(settings.redis_url))
+    return Workers(make_runner(settings, desk), settings.redis_url)

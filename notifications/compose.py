@@ -5,7 +5,7 @@ context and its ``party``; its first line is the subject, and blank lines part t
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from email.utils import parseaddr
@@ -49,7 +49,9 @@ def _environment(language: str) -> jinja2.Environment:
 
 
 class Composer:
-    def __init__(self, base_url: str, sender: str, reply_to: str | None = None) -> None:
+    def __init__(self, base_url: str, sender: str, reply_to: str | None, attachment_bytes: int) -> None:
+        """``attachment_bytes`` is the most that one mail's files may add up to."""
+        self._attachment_bytes = attachment_bytes
         self.base_url, self.sender, self.reply_to = base_url.rstrip("/"), sender, reply_to
         self._domain = parseaddr(sender)[1].rpartition("@")[2]
         self._environments = {language: _environment(language) for language in LANGUAGES}
@@ -61,12 +63,20 @@ class Composer:
         subject, _, body = str(macro({**notice.context, "party": notice.party})).strip().partition("\n")
         return Words(subject.strip(), [each.strip() for each in _PARAGRAPH_BREAK.split(body) if each.strip()])
 
-    def mail(self, notice: Any, path: str | None, attachments: Sequence[Attachment], now: datetime) -> Mail:
-        """``path`` is the page that the mail links to."""
+    def mail(self, notice: Any, path: str | None, forms: Mapping[str, Attachment], now: datetime) -> Mail:
+        """``path`` is the page that the mail links to. A form that does not fit goes as a link to its key."""
+        attachments, linked, room = [], [], self._attachment_bytes
+        for form_path, form in forms.items():
+            if len(form.content) <= room:
+                attachments.append(form)
+                room -= len(form.content)
+            else:
+                linked.append((form.filename, self.base_url + form_path))
         words, environment = self.words(notice), self._environments[notice.language]
         values = {
             "words": words,
             "link": path and self.base_url + path,
+            "linked": linked,
             "party": notice.party,
             "about_a_case": notice.subject is not None,
             "attachments": [attachment.filename for attachment in attachments],

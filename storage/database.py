@@ -1,6 +1,7 @@
 """Connections and transactions that are durable and safe under concurrency on both databases."""
 
 import json
+import select
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -15,6 +16,19 @@ from language import InvalidInput
 _encode_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 _RETRY_SQLSTATES = {"40001", "40P01"}  # serialisation failure, deadlock
 
+UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
+"""The database is down, out of reach or out of space. The same work can succeed later."""
+DATABASE_FAULTS = (sa.exc.DBAPIError, sa.exc.TimeoutError, sqlite3.Error)
+
+# A server that vanishes without a word is given up on within about half a minute.
+_POSTGRESQL_OPTIONS = {
+    "connect_timeout": 10,
+    "keepalives_idle": 15,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 30_000,
+}
+
 
 class Contention(Exception):
     """Another transaction got there first; this one is rolled back and can be run again."""
@@ -24,6 +38,19 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.isolation_level = None  # we say BEGIN ourselves
     for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
+
+
+def _refuse_closed(connection: Any, *_: object) -> None:
+    """An idle connection has something to read only if the server hung up. Unlike a ping, looking takes no trip."""
+    waiting = select.poll()
+    waiting.register(connection.fileno(), select.POLLIN)
+    if waiting.poll(0):
+        raise sa.exc.DisconnectionError
+
+
+def fault_words(error: Exception) -> str:
+    """The driver's first line, for a terminal. The lines after it can quote a row."""
+    return str(getattr(error, "orig", error)).partition("\n")[0]
 
 
 def _parse_url(url: str) -> sa.URL:
@@ -50,15 +77,18 @@ class Database:
             parsed,
             json_serializer=_encode_json,
             hide_parameters=True,  # errors are logged, and parameters are personal data
-            pool_size=10,
-            max_overflow=10,
-            pool_pre_ping=not self.is_sqlite,
-            connect_args={"timeout": 30} if self.is_sqlite else {"connect_timeout": 10},
+            # Opened as needed. There are more than the web's threads, so that no request waits for one.
+            pool_size=20,
+            max_overflow=20,
+            pool_use_lifo=True,
+            connect_args={"timeout": 30} if self.is_sqlite else _POSTGRESQL_OPTIONS,
         )
         # SQLite's own wait for the write lock sleeps and polls, which starves some threads.
         self._turn: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
         if self.is_sqlite:
             sa.event.listen(self.engine, "connect", _prepare_sqlite)
+        else:
+            sa.event.listen(self.engine, "checkout", _refuse_closed)
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:

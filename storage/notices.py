@@ -1,8 +1,13 @@
-"""A notice's delivery states."""
+"""A notice's delivery states, and where mail that comes back is kept track of."""
 
 from enum import StrEnum
 
 from language import Text
+
+UNFILED = "unfiled"
+"""The ``subject`` of a note that holds a mail which matched no case."""
+MAILBOX_READ_AT = "mailbox_read_at"
+"""The register that says when the return mailbox was last read."""
 
 
 class NoticeState(StrEnum):

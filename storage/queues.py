@@ -18,13 +18,21 @@ LEASE = timedelta(seconds=30)
 
 
 @dataclass(frozen=True)
+class Backlog:
+    waiting: int
+    failed: int
+    lag_s: float
+    """How long the oldest due row has waited for a worker."""
+
+
+@dataclass(frozen=True)
 class Claim:
     queue: "Queue"
     row: Row
 
     def _mine(self) -> sa.ColumnElement[bool]:
         table = self.queue.table
-        return sa.and_(table.c.id == self.row.id, table.c.lease == self.row.lease)
+        return sa.and_(table.c.id == self.row.id, table.c.lease == self.row.lease, table.c.state == WAITING)
 
     def extend(self, connection: sa.Connection, now: datetime) -> None:
         connection.execute(self.queue.table.update().where(self._mine()).values(due_at=now + LEASE))
@@ -61,6 +69,19 @@ class Queue:
         values = {"row_id": row_id, "now": now, "due_at": now + LEASE, "lease": secrets.token_hex(8)}
         row = connection.execute(self._claim, values).first()
         return Claim(self, row) if row else None
+
+    def revive(self, connection: sa.Connection, now: datetime, *which: sa.ColumnElement[bool]) -> int:
+        """Gives failed rows their attempts again, and says how many there were."""
+        failed = self.table.update().where(self.table.c.state == literal(FAILED), *which)
+        return connection.execute(failed.values(state=WAITING, attempts=0, due_at=now)).rowcount
+
+    def backlog(self, connection: sa.Connection, now: datetime) -> Backlog:
+        waiting, failed = (
+            connection.scalar(sa.select(sa.func.count()).where(self.table.c.state == literal(state))) or 0
+            for state in (WAITING, FAILED)
+        )
+        due = self.due(connection, now, 1)
+        return Backlog(waiting, failed, (now - due[0][1]).total_seconds() if due else 0)
 
 
 TIMERS, JOBS, NOTICES, DOCUMENTS = Queue(timers), Queue(jobs), Queue(notices), Queue(documents)

@@ -1,5 +1,6 @@
 """Brings a database up to this version's schema, and refuses one from a later version."""
 
+from functools import cache
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -20,8 +21,13 @@ def alembic_config(connection: sa.Connection | None = None) -> Config:
     return config
 
 
+@cache
+def _scripts() -> ScriptDirectory:
+    return ScriptDirectory.from_config(alembic_config())
+
+
 def is_current(connection: sa.Connection) -> bool:
-    scripts = ScriptDirectory.from_config(alembic_config())
+    scripts = _scripts()
     applied = set(MigrationContext.configure(connection).get_current_heads())
     if unknown := applied - {script.revision for script in scripts.walk_revisions()}:
         raise InvalidInput.of(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import datetime
 
 from actions.desk import Desk
-from storage.queues import Queue
+from storage.queues import DOCUMENTS, NOTICES, Queue
 
 # Only the oldest rows are on offer at a time, so a backlog stays in the database and not in the broker.
 WINDOW = 64
@@ -23,6 +23,9 @@ class Relay:
         with self._desk.database.read() as connection:
             now = self._desk.clock()
             due = [(queue, *row) for queue in self._queues for row in queue.due(connection, now, WINDOW)]
+        if any(queue is NOTICES for queue, *_ in due):
+            # A notice renders its own forms; another worker would only render them a second time.
+            due = [row for row in due if row[0] is not DOCUMENTS]
         recent = time.monotonic() - OFFER_AGAIN_S
         self._offered = {key: at for key, at in self._offered.items() if at > recent}
         for queue, row_id, due_at in due:

@@ -2,45 +2,58 @@
 
 import logging
 import threading
+import time
 from datetime import timedelta
 
-from actions.delivery import mail_for, record_delivery
+from actions.delivery import NotYet, mail_for, record_delivery, take_sending_turn
 from actions.desk import Desk, Work
 from actions.rendering import rendered_form
 from notifications.smtp import Delivery, Mailer
+from storage.database import UNAVAILABLE, Contention
 from storage.queues import DOCUMENTS, FAILED, JOBS, NOTICES, QUEUES, TIMERS, Claim, Queue
 from tasks.handlers import all_handlers
+from tasks.lanes import Lanes
 from workflow.roles import SYSTEM
 
 log = logging.getLogger(__name__)
 
 MAX_ATTEMPTS = 5
+# A row that kills its worker records no failure, so only its count of claims can stop it.
+MAX_CLAIMS = 10
+_PUT_OFF = timedelta(seconds=10)
+_RECORD_FOR_S = 30
 
 
 class Runner:
-    def __init__(self, desk: Desk, mailer: Mailer | None) -> None:
-        """With no ``mailer``, notices are left waiting."""
-        self.desk, self.mailer = desk, mailer
+    def __init__(self, desk: Desk, mailer: Mailer | None, mail_per_minute: int | None = None) -> None:
+        """With no ``mailer``, notices are left waiting. ``mail_per_minute`` is shared by every process."""
+        self.desk, self.mailer, self._mail_per_minute = desk, mailer, mail_per_minute
         self.queues = [TIMERS, JOBS, *([NOTICES] if mailer else []), DOCUMENTS]
-        self._held: dict[tuple[str, object], Claim] = {}
-        self._lock = threading.Lock()
+        self._held: dict[str, Claim] = {}
+        self._lock, self._lanes = threading.Lock(), Lanes()
 
     def start(self) -> None:
+        """A restart may bring the mend, so timers and forms that failed get their attempts again."""
+        with self.desk.database.write() as connection:
+            for queue in (TIMERS, DOCUMENTS):
+                queue.revive(connection, self.desk.clock())
         for handler in all_handlers().values():
             if handler.on_start:
                 self.desk.run(SYSTEM, handler.on_start)
 
-    def run(self, queue_name: str, row_id: int | str) -> None:
-        """Does nothing if the row is not due, or another worker has it."""
-        queue = QUEUES[queue_name]
-        if queue not in self.queues:
-            return
-        with self.desk.database.write() as connection:
-            claim = queue.claim(connection, row_id, self.desk.clock())
+    def run(self, queue_name: str, row_id: int | str) -> float:
+        """Does nothing if the row is not due, or another worker has it.
+
+        Returns the seconds for which the sending rate holds the row back, which is usually zero.
+        """
+        try:
+            claim = self._claim(QUEUES[queue_name], row_id)
+        except NotYet as turn:
+            return turn.wait_s
         if claim is None:
-            return
+            return 0
         with self._lock:
-            self._held[queue_name, row_id] = claim
+            self._held[claim.row.lease] = claim
         try:
             self._carry_out(claim)
         except Exception as error:
@@ -48,33 +61,41 @@ class Runner:
             self._record_failure(claim, f"Internal error: {type(error).__name__}")
         finally:
             with self._lock:
-                self._held.pop((queue_name, row_id), None)
+                del self._held[claim.row.lease]
+        return 0
 
     def extend_leases(self) -> None:
         with self._lock:
             held = list(self._held.values())
-        if held:
+        # One row a transaction: an action that cancels several could deadlock with a transaction that held several.
+        for claim in held:
             with self.desk.database.write() as connection:
-                for claim in held:
-                    claim.extend(connection, self.desk.clock())
+                claim.extend(connection, self.desk.clock())
 
     def drain(self, *queues: Queue) -> None:
-        """Carry out everything that is due, in this thread."""
+        """Carry out everything that is due, in this thread, until the sending rate says to wait."""
         while True:
             with self.desk.database.read() as connection:
                 now = self.desk.clock()
-                due = [
-                    (queue, row_id) for queue in queues or self.queues for row_id, _ in queue.due(connection, now, 500)
-                ]
-            if not due:
+                chosen = [queue for queue in queues or self.queues if queue in self.queues]
+                due = [(queue, row_id) for queue in chosen for row_id, _ in queue.due(connection, now, 500)]
+            if all([self.run(queue.name, row_id) for queue, row_id in due]):  # noqa: C419
                 return
-            for queue, row_id in due:
-                self.run(queue.name, row_id)
+
+    def _claim(self, queue: Queue, row_id: int | str) -> Claim | None:
+        if queue not in self.queues:
+            return None
+        with self.desk.database.write() as connection:
+            claim = queue.claim(connection, row_id, self.desk.clock())
+            if claim and queue is NOTICES and self._mail_per_minute:
+                take_sending_turn(connection, self.desk.clock, self._mail_per_minute)
+        return claim
 
     def _carry_out(self, claim: Claim) -> None:
         if claim.queue is NOTICES:
-            assert self.mailer
-            record_delivery(self.desk, claim, self.mailer.send(mail_for(self.desk, claim.row)))
+            self._send(claim)
+        elif claim.row.attempts > MAX_CLAIMS:
+            self._record_failure(claim, "Its worker stopped every time")
         elif claim.queue is DOCUMENTS:
             rendered_form(self.desk, claim.row.id)
         else:
@@ -88,17 +109,42 @@ class Runner:
 
             self.desk.run(SYSTEM, finish)
 
+    def _send(self, claim: Claim) -> None:
+        assert self.mailer
+        mail = mail_for(self.desk, claim.row)
+        with self._lanes.to(mail.recipient) as is_free:
+            delivery = self.mailer.send(mail) if is_free else None
+        if delivery is None:
+            with self.desk.database.write() as connection:
+                claim.release(connection, due_at=self.desk.clock() + _PUT_OFF, attempts=claim.row.attempts - 1)
+            return None
+        log.info("notice %s: %s", claim.row.id, delivery.outcome)
+        # An acceptance that goes unrecorded means a second copy, so it is worth waiting for the database.
+        deadline = time.monotonic() + _RECORD_FOR_S
+        while True:
+            try:
+                return record_delivery(self.desk, claim, delivery)
+            except (*UNAVAILABLE, Contention):
+                if time.monotonic() > deadline:
+                    raise
+                time.sleep(0.25)
+
     def _record_failure(self, claim: Claim, error: str) -> None:
         if claim.queue is NOTICES:
             record_delivery(self.desk, claim, Delivery("retry", error))
             return
+        handler = None if claim.queue is DOCUMENTS else all_handlers().get(claim.row.kind)
 
-        def record(work: Work) -> None:
-            if claim.row.attempts < MAX_ATTEMPTS:
-                claim.release(work.connection, error=error, due_at=work.now + timedelta(seconds=5 * claim.row.attempts))
-            elif claim.release(work.connection, error=error, state=FAILED):
-                handler = None if claim.queue is DOCUMENTS else all_handlers().get(claim.row.kind)
-                if handler and handler.give_up:
-                    handler.give_up(work, claim.row.payload)
+        def give_up(work: Work) -> None:
+            if claim.release(work.connection, error=error, state=FAILED) and handler and handler.give_up:
+                handler.give_up(work, claim.row.payload)
 
-        self.desk.run(SYSTEM, record)
+        if claim.row.attempts < MAX_ATTEMPTS:
+            again = self.desk.clock() + timedelta(seconds=5 * claim.row.attempts)
+            self.desk.run(SYSTEM, lambda work: claim.release(work.connection, error=error, due_at=again))
+            return
+        try:
+            self.desk.run(SYSTEM, give_up)
+        except Exception:
+            log.exception("could not tell anyone that %s %s failed", claim.queue.name, claim.row.id)
+            self.desk.run(SYSTEM, lambda work: claim.release(work.connection, error=error, state=FAILED))

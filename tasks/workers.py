@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from typing import Self
 
@@ -16,10 +17,13 @@ log = logging.getLogger(__name__)
 
 _IDLE_S, _BUSY_S, _AFTER_ERROR_S = 0.25, 0.05, 1.0
 # Mail has threads of its own, so that a stalled mail server holds up no calculation or timer.
+# Longer than a send may take, so that its outcome is recorded.
+_FINISH_S = 35
+_HEALTHY_S = 30
 _THREADS = {"mail": 4, "work": 2}
 
 
-def make_broker(redis_url: str | None) -> dramatiq.Broker:
+def _broker(redis_url: str | None) -> dramatiq.Broker:
     """No middleware: retries, delays and time limits are rows in the database."""
     if not redis_url:
         return StubBroker(middleware=[])
@@ -33,16 +37,18 @@ def make_broker(redis_url: str | None) -> dramatiq.Broker:
 class Workers:
     """Runs from ``__enter__`` to ``__exit__``, which lets the work in hand finish."""
 
-    def __init__(self, runner: Runner, broker: dramatiq.Broker) -> None:
-        self._runner, self._broker = runner, broker
+    def __init__(self, runner: Runner, redis_url: str | None) -> None:
+        self._runner = runner
+        brokers = {name: _broker(redis_url) for name in _THREADS}
         self._actors = {
-            name: dramatiq.actor(actor_name=name, queue_name=name, broker=broker)(self._run) for name in _THREADS
+            name: dramatiq.actor(actor_name=name, queue_name=name, broker=broker)(self._run)
+            for name, broker in brokers.items()
         }
         self._pools = [
-            dramatiq.Worker(broker, queues={name}, worker_threads=threads, worker_timeout=200)
+            dramatiq.Worker(brokers[name], queues={name}, worker_threads=threads, worker_timeout=200)
             for name, threads in _THREADS.items()
         ]
-        self._relay = Relay(runner.desk, runner.queues, self._send)
+        self._relay, self._relayed_at = Relay(runner.desk, runner.queues, self._send), -float(_HEALTHY_S)
         self._stopping, self._stopped = threading.Event(), threading.Event()
         self._threads = [
             threading.Thread(target=self._repeat, args=(self._relay_once, self._stopping), name="relay", daemon=True),
@@ -61,18 +67,23 @@ class Workers:
         self._stopping.set()
         self._runner.desk.committed.set()
         for pool in self._pools:
-            pool.stop(timeout=20_000)
+            pool.stop(timeout=_FINISH_S * 1000)
         self._stopped.set()
         for thread in self._threads:
             thread.join(timeout=5)
         if self._runner.mailer:
             self._runner.mailer.close()
 
+    def is_healthy(self) -> bool:
+        """Whether the relay has lately read the database and had its offers taken by the broker."""
+        return time.monotonic() - self._relayed_at < _HEALTHY_S
+
     def _run(self, queue_name: str, row_id: int | str) -> None:
         # A raising actor would leave a dead letter behind; the row falls due again by itself.
         try:
-            if not self._stopping.is_set():
-                self._runner.run(queue_name, row_id)
+            wait_s = 0.0
+            while not self._stopping.wait(wait_s) and (wait_s := self._runner.run(queue_name, row_id)):
+                pass
         except Exception:
             log.exception("could not work on %s %s", queue_name, row_id)
 
@@ -82,7 +93,9 @@ class Workers:
     def _relay_once(self) -> None:
         committed = self._runner.desk.committed
         committed.clear()
-        if self._relay.offer_due():
+        is_busy = self._relay.offer_due()
+        self._relayed_at = time.monotonic()
+        if is_busy:
             self._stopping.wait(_BUSY_S)
         else:
             committed.wait(_IDLE_S)
@@ -96,5 +109,5 @@ class Workers:
             try:
                 step()
             except Exception as error:
-                log.warning("%s will try again after %s", threading.current_thread().name, type(error).__name__)
+                log.warning("%s will try again after %s", threading.current_thread().name, error)
                 until.wait(_AFTER_ERROR_S)

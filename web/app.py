@@ -2,19 +2,27 @@
 
 import importlib
 import pkgutil
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from importlib.metadata import version
 from types import ModuleType
 
+from anyio import to_thread
 from fastapi import FastAPI
+from prometheus_client import CollectorRegistry, ProcessCollector
 from starlette.staticfiles import StaticFiles
 
 from actions.desk import Desk
-from web import api, pages
+from web import api, pages, probes
 from web.errors import handle_errors
 from web.headers import SecurityHeaders
+from web.observing import Observer, request_histogram
 from web.openapi import PROBLEMS, describe_bodies
 from web.site import Site
 from web.templating import STATIC
+
+# Each holds a database connection, and more of them would only queue for Python's lock.
+_THREADS = 16
 
 
 def _modules(package: ModuleType) -> list[ModuleType]:
@@ -25,16 +33,27 @@ def _modules(package: ModuleType) -> list[ModuleType]:
     return sorted(found, key=lambda module: getattr(module, "LAST", False))
 
 
-def create_app(desk: Desk, site: Site) -> FastAPI:
+@asynccontextmanager
+async def _limit_threads(_: FastAPI) -> AsyncIterator[None]:
+    to_thread.current_default_thread_limiter().total_tokens = _THREADS
+    yield
+
+
+def create_app(desk: Desk, site: Site, *, metrics_token: str | None = None) -> FastAPI:
     # The interactive docs are off, because they load their code from a CDN.
-    app = FastAPI(title="emfdesk", version=version("emfdesk"), docs_url=None, redoc_url=None, redirect_slashes=False)
+    app = FastAPI(
+        title="emfdesk",
+        version=version("emfdesk"),
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        lifespan=_limit_threads,
+    )
     app.state.desk, app.state.site = desk, site
-
-    @app.get("/healthz", tags=["operations"])
-    def healthz() -> dict[str, str]:
-        """The process answers. It says nothing of the database."""
-        return {"status": "ok"}
-
+    app.state.metrics, app.state.metrics_token = CollectorRegistry(), metrics_token
+    app.state.metrics.register(probes.VitalsCollector(desk))
+    ProcessCollector(registry=app.state.metrics)
+    app.include_router(probes.router)
     page_modules = _modules(pages)
     for module in page_modules:
         app.include_router(module.router, include_in_schema=False)
@@ -45,6 +64,7 @@ def create_app(desk: Desk, site: Site) -> FastAPI:
         setattr(app.state, attribute.lower(), sorted(listed, key=lambda each: each.order))
     app.mount("/static", StaticFiles(directory=STATIC))
     app.add_middleware(SecurityHeaders, https=desk.composer.base_url.startswith("https:"))
+    app.add_middleware(Observer, requests=request_histogram(app.state.metrics))
     handle_errors(app)
     describe_bodies(app)
     return app

@@ -29,6 +29,7 @@ documents = sa.Table(
     optional("missing_glyphs"),
     optional("sha256"),
     optional("pdf", sa.LargeBinary),
+    partial_index("ix_documents_failed", "due_at", where="state = 'failed'"),
 )
 
 # One row per recipient.
@@ -52,6 +53,11 @@ notices = sa.Table(
     optional("sent_at", Moment),
     partial_index("ix_notices_to_post", "keeper_id", where="state = 'to_post'"),
     partial_index("ix_notices_failed", "keeper_id", where="state = 'failed'"),
+)
+
+# So that a mail which is read twice takes effect once. It holds nothing of the mail.
+received_mail = sa.Table(
+    "received_mail", metadata, required("digest", primary_key=True), required("received_at", Moment)
 )
 
 jobs = sa.Table(

@@ -1,0 +1,149 @@
+"""What ``emfdesk doctor`` looks at. It changes nothing."""
+
+import shutil
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Literal
+
+import redis
+import sqlalchemy as sa
+
+from actions.desk import Clock, Desk
+from actions.vitals import read_vitals
+from documents.pdf import FormRenderer
+from emfdesk.settings import Settings
+from emfdesk.wiring import make_composer, make_mailbox, make_mailer, open_database
+from language import InvalidInput
+from notifications.imap import count_unseen
+from storage.database import fault_words
+from storage.schema import is_current
+from workflow.calendar import OfficeCalendar, taipei_date
+from workflow.roles import SYSTEM
+
+_LOW_DISK_MB, _LATE_S, _TIMEOUT_S = 500, 120, 10
+_CALENDAR_AHEAD = timedelta(days=60)
+
+
+@dataclass(frozen=True)
+class Finding:
+    part: str
+    status: Literal["ok", "warning", "failed"]
+    detail: str
+    remedy: str | None = None
+
+
+def examine(settings: Settings, clock: Clock) -> list[Finding]:
+    database, calendar, work = _database(settings), OfficeCalendar(), []
+    if database.status == "ok":
+        with closing(open_database(settings)) as opened:
+            desk = Desk(opened, make_composer(settings), clock=clock)
+            with desk.reading(SYSTEM) as reading:
+                calendar = reading.directory.calendar
+            work = [_workers(settings, desk)]
+    checks = (_disk, _redis, _mail, _mailbox, _address, _fonts)
+    return [database, *work, *filter(None, (check(settings) for check in checks)), _calendar(calendar, clock)]
+
+
+def _database(settings: Settings) -> Finding:
+    if not (settings.database_url or settings.sqlite_file.exists()):
+        remedy = "Point EMFDESK_DATA_DIR at your data, or run `emfdesk migrate` to start afresh."
+        return Finding("database", "failed", f"There is none in {settings.data_dir}.", remedy)
+    try:
+        with closing(open_database(settings)) as database, database.read() as connection:
+            if not is_current(connection):
+                return Finding("database", "failed", "It lacks this version's schema.", "Run `emfdesk migrate`.")
+            return Finding("database", "ok", f"{connection.dialect.name}, with this version's schema")
+    except InvalidInput as refusal:
+        return Finding("database", "failed", str(refusal), "Correct EMFDESK_DATABASE_URL, or upgrade emfdesk.")
+    except sa.exc.DBAPIError as error:
+        remedy = "Start the database and check EMFDESK_DATABASE_URL. If the file is damaged, run `emfdesk restore`."
+        return Finding("database", "failed", fault_words(error), remedy)
+
+
+def _workers(settings: Settings, desk: Desk) -> Finding:
+    queues = read_vitals(desk).queues
+    # Notices also wait for a mail server that is not set, and for their turn under a sending rate.
+    held = ("notices", "documents") if settings.mail_per_minute or not settings.smtp_url else ()
+    if (lag_s := max(backlog.lag_s for name, backlog in queues.items() if name not in held)) > _LATE_S:
+        remedy = f"Check that `emfdesk {'worker' if settings.redis_url else 'serve'}` is running, and read its log."
+        return Finding("workers", "warning", f"Work has been due for {lag_s / 60:.0f} minutes.", remedy)
+    if failed := ", ".join(f"{backlog.failed} {name}" for name, backlog in queues.items() if backlog.failed):
+        return Finding("workers", "warning", f"Failed: {failed}.", "Mend them on the page /notices.")
+    return Finding("workers", "ok", "Nothing is late, and nothing has failed")
+
+
+def _disk(settings: Settings) -> Finding | None:
+    if settings.database_url or not settings.data_dir.is_dir():
+        return None
+    free_mb = shutil.disk_usage(settings.data_dir).free >> 20
+    if free_mb < _LOW_DISK_MB:
+        return Finding("disk", "warning", f"{free_mb} MB are free.", f"Make room on the disk of {settings.data_dir}.")
+    return Finding("disk", "ok", f"{free_mb} MB are free")
+
+
+def _redis(settings: Settings) -> Finding:
+    if not settings.redis_url:
+        return Finding("redis", "ok", "Not used: `emfdesk serve` runs the workers")
+    try:
+        with redis.Redis.from_url(settings.redis_url, socket_timeout=3, socket_connect_timeout=3) as client:
+            client.ping()
+    except (redis.RedisError, ValueError) as error:
+        words = "The URL is malformed." if isinstance(error, ValueError) else str(error)
+        return Finding("redis", "failed", words, "Start Redis and check EMFDESK_REDIS_URL. Work waits meanwhile.")
+    return Finding("redis", "ok", "It answers")
+
+
+def _mail(settings: Settings) -> Finding:
+    remedy = "Check the host, port and login in EMFDESK_SMTP_URL; for a private CA, set EMFDESK_MAIL_CA_FILE."
+    try:
+        mailer = make_mailer(settings)
+    except InvalidInput as refusal:
+        return Finding("mail", "failed", str(refusal), remedy)
+    if mailer is None:
+        return Finding("mail", "warning", "No server is set, so notices wait.", "Set EMFDESK_SMTP_URL.")
+    with mailer:
+        mailer.timeout_s = _TIMEOUT_S
+        answer = mailer.check()
+    if answer.outcome != "accepted":
+        return Finding("mail", "failed", answer.words, remedy)
+    if "@localhost" in settings.mail_from:
+        return Finding("mail", "warning", "Most servers refuse mail from localhost.", "Set EMFDESK_MAIL_FROM.")
+    return Finding("mail", "ok", answer.words)
+
+
+def _mailbox(settings: Settings) -> Finding:
+    try:
+        if server := make_mailbox(settings):
+            return Finding("mailbox", "ok", f"{server} has {count_unseen(server, _TIMEOUT_S)} unread")
+    except (InvalidInput, OSError) as error:
+        return Finding("mailbox", "failed", str(error), "Check the host, port and login in EMFDESK_IMAP_URL.")
+    remedy = "Set EMFDESK_IMAP_URL, unless your mail server pipes to `emfdesk mail receive`."
+    return Finding("mailbox", "warning", "No return mailbox is set, so bounces may go unseen.", remedy)
+
+
+def _address(settings: Settings) -> Finding:
+    if (settings.base_url or "").startswith("https:"):
+        return Finding("address", "ok", str(settings.base_url))
+    detail = "Passwords and links travel unencrypted." if settings.base_url else "Links in mail lead to 127.0.0.1."
+    return Finding("address", "warning", detail, "Put a TLS proxy in front, and set EMFDESK_BASE_URL to its address.")
+
+
+def _fonts(settings: Settings) -> Finding:
+    remedy = "Install emfdesk again with its pinned dependencies, and check EMFDESK_FONT_DIR."
+    try:
+        missing = FormRenderer(settings.font_dir).missing_glyphs("電磁波量測臺堃喆")
+    except OSError as error:
+        return Finding("fonts", "failed", str(error), remedy)
+    if missing:
+        return Finding("fonts", "failed", f"Forms cannot print {missing}.", remedy)
+    return Finding("fonts", "ok", "Forms can print Traditional Chinese")
+
+
+def _calendar(calendar: OfficeCalendar, clock: Clock) -> Finding:
+    today = taipei_date(clock())
+    for year in (today.year, (today + _CALENDAR_AHEAD).year):
+        if not calendar.is_published(year):
+            remedy = "Have NCC import that year's government office calendar on the calendar page."
+            return Finding("calendar", "warning", f"Deadlines in {year} are provisional.", remedy)
+    return Finding("calendar", "ok", "The office calendar covers the next 60 days")
