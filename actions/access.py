@@ -5,9 +5,10 @@ import re
 import sqlalchemy as sa
 
 from actions.desk import Work
+from language import Text
 from storage.cases import Case
 from storage.tables.cases import cases
-from workflow.refusals import Forbidden, NotFound
+from workflow.refusals import Conflict, Forbidden, NotFound
 from workflow.roles import Actor, Role
 
 CASE_ROLES = (Role.WINDOW, Role.OPERATOR, Role.AGENCY, Role.NCC)
@@ -54,3 +55,19 @@ def open_case(work: Work, number: str) -> Case:
     if case is None or not may_see(work.actor, case):
         raise NotFound
     return case
+
+
+def hold_unerased(work: Work, case: Case) -> None:
+    """Before adding personal data to a case. The row stays locked, so that an erasure cannot pass unseen."""
+    if work.connection.scalar(sa.select(cases.c.erased_on).where(cases.c.id == case.id).with_for_update()):
+        raise Conflict(
+            "erased",
+            Text("本案的個人資料已刪除，不能再異動。", "This case's personal data is erased, so it cannot be changed."),
+        )
+
+
+def family_of(work: Work, case: Case) -> list[Case]:
+    """The case, then its siblings at a shared site, which hold the same applicant's details. Checks no access."""
+    first = case.sibling_of or case.id
+    related = sa.or_(cases.c.id == first, cases.c.sibling_of == first)
+    return [case, *Case.where(work.connection, related, cases.c.id != case.id, cases.c.erased_on.is_(None))]

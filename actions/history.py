@@ -16,6 +16,7 @@ def _since(table: sa.Table) -> tuple[sa.ColumnElement[bool], ...]:
     return table.c.subject == sa.bindparam("number"), table.c.seq >= sa.bindparam("since")
 
 
+_ASSIGNEES = sa.select(users.c.id, users.c.name).where(users.c.id.in_(sa.bindparam("ids", expanding=True)))
 _EVENTS = (
     sa.select(events, event_details.c.body, users.c.name.label("user"))
     .outerjoin(event_details, (event_details.c.subject == events.c.subject) & (event_details.c.seq == events.c.seq))
@@ -42,7 +43,7 @@ _NOTICES = (
 
 
 def events_of(work: Work, number: str, since: int = 0) -> list[EventView]:
-    return [
+    found = [
         EventView(
             **{name: row._mapping[name] for name in ("seq", "at", "action", "from_state", "to_state", "role", "user")},
             organisation=work.directory.name_of(row.organisation_id),
@@ -52,6 +53,12 @@ def events_of(work: Work, number: str, since: int = 0) -> list[EventView]:
         )
         for row in work.connection.execute(_EVENTS, {"number": number, "since": since})
     ]
+    if handed := [event.data for event in found if "assignee" in event.data]:
+        people = work.connection.execute(_ASSIGNEES, {"ids": [data["assignee"] for data in handed]})
+        names = {person.id: person.name for person in people}
+        for data in handed:
+            data["assignee_name"] = names.get(data["assignee"])
+    return found
 
 
 def forms_of(work: Work, number: str, since: int = 0) -> list[FormView]:

@@ -3,11 +3,14 @@
 import sqlalchemy as sa
 
 from actions.access import first_visible_seq, open_case
+from actions.applicants.feedback import RATEABLE, score_of
+from actions.assignments import assignee_of
 from actions.audit import Access, record_access
 from actions.complaints import views
 from actions.complaints.case_file import CaseFile
 from actions.desk import Desk, Work
 from actions.history import events_of, forms_of, notices_of
+from actions.notes import notes_of
 from actions.notices import may_keep
 from actions.rendering import Download, rendered_form
 from storage.cases import Case
@@ -25,7 +28,15 @@ from workflow.roles import Actor, Role
 _OVERSEERS = (Role.WINDOW, Role.NCC, Role.SYSTEM)
 # Steps of a measurement whose words are meant for the agency, and steps that it sees without their words.
 _SAID_TO_AGENCY = frozenset({"schedule", "report", "calculated", "calculation_failed", "send_back", "revise"})
-_SHOWN_TO_AGENCY = frozenset({"reply", "commission", "share", "deliver", "archive", "withdraw", "transfer"})
+_SHOWN_TO_AGENCY = frozenset(
+    {"reply", "commission", "share", "attendance", "deliver", "archive", "withdraw", "transfer"}
+)
+_SHOWN_TO_APPLICANT = frozenset(
+    {"submit", "log", "decline", "dispatch", "return", "reply", "insist", "self_measure", "share", "commission"}
+    | {"schedule", "cancel_commission", "report", "revise", "deliver", "archive", "withdraw", "transfer", "corrected"}
+)
+# Between the applicant, the window and NCC.
+_KEPT_FROM_OPERATOR = frozenset({"link_replaced", "data_requested", "data_request_granted", "data_request_refused"})
 _SIBLINGS = (
     sa.select(cases.c.number)
     .where(sa.or_(cases.c.id == sa.bindparam("first"), cases.c.sibling_of == sa.bindparam("first")))
@@ -74,12 +85,26 @@ def _records(work: Work, case: Case) -> tuple[list[views.EventView], list[views.
         seen = {event.seq for event in history}
         forms = [form for form in forms if form.kind in REPORT and form.seq in seen]
         notices = [row for row in notices if row.organisation_id == actor.organisation_id and row.seq in seen]
+    elif actor.role == Role.OPERATOR:
+        own = work.directory.name_of(actor.organisation_id)
+        history = [
+            event
+            for event in history
+            if event.action not in _KEPT_FROM_OPERATOR and (event.action != "assigned" or event.organisation == own)
+        ]
+        notices = [
+            row
+            for row in notices
+            if not row.kind.startswith(("applicant/", "staff/")) or row.organisation_id == actor.organisation_id
+        ]
     elif actor.role == Role.APPLICANT:
         notices = [row for row in notices if row.party == Role.APPLICANT]
         theirs = {document for row in notices for document in row.documents}
         forms = [form for form in forms if form.id in theirs]
         history = [
-            event.model_copy(update={"user": None, "reason": None, "remark": None, "data": {}}) for event in history
+            event.model_copy(update={"user": None, "reason": None, "remark": None, "data": {}})
+            for event in history
+            if event.action in _SHOWN_TO_APPLICANT
         ]
     return history, forms, [_notice(actor, row) for row in notices]
 
@@ -127,6 +152,9 @@ def view_of(work: Work, case: Case) -> views.CaseView:
         history=history,
         forms=forms,
         notices=notices,
+        notes=notes_of(work, case),
+        assignee=assignee_of(work, case),
+        satisfaction=score_of(work, case) if case.state in RATEABLE and role in (*_OVERSEERS, Role.APPLICANT) else None,
     )
 
 

@@ -87,6 +87,31 @@ class NoticeView(BaseModel):
     """The caller may post it as a letter."""
 
 
+class AttachmentView(BaseModel):
+    id: int
+    filename: str
+    media_type: str
+
+
+class NoteView(BaseModel):
+    id: int
+    kind: str
+    """``note`` from staff, ``applicant`` from the applicant's page, or ``mail`` for a filed reply."""
+    at: datetime
+    role: str
+    user: str | None
+    organisation: str | None
+    sender: str | None
+    shared: bool
+    body: str
+    attachments: list[AttachmentView]
+
+
+class Colleague(BaseModel):
+    id: int
+    name: str
+
+
 class CaseStatus(BaseModel):
     """All that is said of a case that the caller's own action has just taken out of its sight."""
 
@@ -120,6 +145,11 @@ class CaseView(CaseStatus):
     history: list[EventView]
     forms: list[FormView]
     notices: list[NoticeView]
+    notes: list[NoteView]
+    assignee: Colleague | None
+    """Who has the case in hand in the caller's own organisation."""
+    satisfaction: int | None
+    """From 1 to 5. Only for the window, NCC and the applicant."""
 
 
 class CaseSummary(CaseStatus):

@@ -1,0 +1,83 @@
+"""Corrects an applicant's details, in every sibling case. Issued forms stay as they are.
+
+Only the window and NCC may: whoever can change where the applicant's notices go can get hold of the secret link.
+"""
+
+import uuid
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from actions.access import family_of, hold_unerased, open_case, require_role
+from actions.applicants.relinking import renew_link
+from actions.commands import parse
+from actions.complaints.intake import ApplicantDetails
+from actions.desk import Desk, Work
+from actions.journal import Entry, check_version
+from formats.values import phone_digits
+from storage.cases import Applicant, Case, applicant_of
+from storage.notices import NoticeState
+from storage.tables.cases import applicants
+from storage.tables.outbox import notices
+from workflow.roles import Actor, Role
+
+CORRECTORS = (Role.WINDOW, Role.NCC)
+
+_UNDELIVERED = (NoticeState.WAITING, NoticeState.FAILED, NoticeState.TO_POST)
+
+
+def _readdress(work: Work, case: Case, applicant: Applicant) -> None:
+    theirs = (notices.c.subject == case.number, notices.c.party == Role.APPLICANT, notices.c.state.in_(_UNDELIVERED))
+    for notice in work.connection.execute(notices.select().where(*theirs).with_for_update()).all():
+        changes: dict[str, Any] = {"language": applicant.language}
+        if "applicant_name" in notice.context:
+            changes["context"] = notice.context | {"applicant_name": applicant.name}
+        if notice.address != applicant.email:
+            state = NoticeState.WAITING if applicant.email else NoticeState.TO_POST
+            # A new key, so that neither a send under way nor a late bounce from the old address decides its fate.
+            changes |= {"address": applicant.email, "state": str(state), "message_key": uuid.uuid4().hex}
+            changes |= {"due_at": work.now, "attempts": 0, "lease": None, "error": None, "sent_at": None}
+        work.connection.execute(notices.update().where(notices.c.id == notice.id).values(changes))
+    work.wrote_rows = True
+
+
+def _correct_one(work: Work, case: Case, details: ApplicantDetails) -> None:
+    former = applicant_of(work.connection, case.id)
+    changes = {name: value for name, value in details.model_dump().items() if value != getattr(former, name)}
+    if not changes:
+        return
+    entry = Entry(work, case, "corrected")
+    entry.data["fields"], entry.private["details"] = sorted(changes), changes
+    entry.close()
+    digits = phone_digits(details.phone) if details.phone else None
+    work.connection.execute(
+        applicants.update().where(applicants.c.case_id == case.id).values(**changes, phone_digits=digits)
+    )
+    _readdress(work, case, replace(former, **changes))
+    # The old address may be a stranger's, who has been sent the link.
+    if former.email and former.email.casefold() != (details.email or "").casefold():
+        renew_link(work, case)
+
+
+def correct(work: Work, case: Case, changes: Mapping[str, Any]) -> None:
+    """A field that ``changes`` leaves out stays as it is, and a blank one is cleared."""
+    require_role(work.actor, *CORRECTORS)
+    hold_unerased(work, case)
+    current = applicant_of(work.connection, case.id)
+    details = parse(
+        ApplicantDetails, {name: getattr(current, name) for name in ApplicantDetails.model_fields} | {**changes}
+    )
+    for each in family_of(work, case):
+        _correct_one(work, each, details)
+
+
+def correct_applicant(
+    desk: Desk, actor: Actor, number: str, changes: Mapping[str, Any], *, version: int | None = None
+) -> None:
+    def act(work: Work) -> None:
+        case = open_case(work, number)
+        require_role(actor, *CORRECTORS)
+        check_version(case, version)
+        correct(work, case, changes)
+
+    desk.run(actor, act)

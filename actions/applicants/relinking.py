@@ -1,0 +1,88 @@
+"""Gets the secret link to its applicant again: by mail when it is lost, on a receipt, or as a new link."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Any
+
+import sqlalchemy as sa
+
+from actions.access import hold_unerased, open_case, require_role
+from actions.applicants.links import new_link_token
+from actions.applicants.submitting import PUBLIC, mailbox_of
+from actions.commands import Command, Email, parse
+from actions.complaints.case_file import CaseFile
+from actions.complaints.conclude import recipients_of
+from actions.desk import Desk, Work
+from actions.history import notices_of
+from actions.journal import Entry
+from actions.notices import letter
+from actions.outbox import Recipient, send_notice
+from actions.rendering import Download
+from actions.repeats import once
+from actions.throttle import Limit, spend, within
+from storage.cases import Case
+from storage.tables.cases import applicants, cases
+from workflow.refusals import NotFound
+from workflow.roles import Actor, Role
+
+MOST_LINKS = 10
+
+_PER_SOURCE = Limit("lost-link", 10, timedelta(hours=1))
+PER_MAILBOX = Limit("lost-link-mailbox", 3, timedelta(days=1))
+
+
+class LostLink(Command):
+    email: Email
+
+
+def resend_links(desk: Desk, body: Mapping[str, Any], *, source: str) -> None:
+    """Mails each of the address's newest cases its link. The caller learns nothing of whether there are any."""
+    email = parse(LostLink, body).email
+    theirs = (
+        sa.select(cases.c.number, cases.c.version, applicants.c.email, applicants.c.language)
+        .join_from(applicants, cases)
+        .where(sa.func.lower(applicants.c.email) == email.lower())
+        .order_by(applicants.c.case_id.desc())
+        .limit(MOST_LINKS)
+    )
+
+    def act(work: Work) -> None:
+        spend(work, _PER_SOURCE, source)
+        if within(work, PER_MAILBOX, mailbox_of(email)):
+            for row in work.connection.execute(theirs.with_for_update(of=cases)).all():
+                to, context = Recipient(Role.APPLICANT, row.email, row.language), {"number": row.number}
+                send_notice(work, "applicant/link", [to], context, subject=row.number, seq=row.version)
+
+    desk.run(PUBLIC, act)
+
+
+def renew_link(work: Work, case: Case) -> None:
+    """The old link stops working, and the new one goes to the applicant by mail or as a letter."""
+    entry = Entry(work, case, "link_replaced")
+    entry.tell("applicant/link_replaced", recipients_of(CaseFile(work, case), Role.APPLICANT), {"number": case.number})
+    entry.close()
+    work.connection.execute(
+        applicants.update().where(applicants.c.case_id == case.id).values(link_token=new_link_token())
+    )
+
+
+def replace_link(desk: Desk, actor: Actor, number: str, *, key: str | None = None) -> None:
+    def act(work: Work) -> str:
+        case = open_case(work, number)
+        require_role(actor, Role.WINDOW)
+        hold_unerased(work, case)
+        renew_link(work, case)
+        return number
+
+    desk.run(actor, lambda work: once(work, key, (number, "replace_link"), lambda: act(work)))
+
+
+def receipt(desk: Desk, actor: Actor, number: str) -> Download:
+    """The notice of logging as a letter, with the current link as a QR code."""
+    with desk.reading(actor) as work:
+        open_case(work, number)
+        require_role(actor, Role.WINDOW)
+        found = [row.id for row in notices_of(work, number) if row.kind in ("complaint/submit", "complaint/log")]
+    if not found:
+        raise NotFound
+    return letter(desk, actor, number, found[-1])
