@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from actions.access import CASE_NUMBER
+from actions.accounts.links import LINK_LIFETIMES, password_path
 from actions.desk import Clock, Desk
 from actions.rendering import rendered_form
 from notifications.message import Attachment, Mail
@@ -16,6 +17,7 @@ from storage.database import upsert
 from storage.notices import NoticeState
 from storage.queues import Claim
 from storage.tables.bookkeeping import registers
+from storage.tables.cases import applicants, cases
 from storage.tables.outbox import notices
 from workflow.roles import Role
 
@@ -24,6 +26,7 @@ _FIRST_DELAYS_S = (5, 10, 20, 30, 45, 60, 60, 120, 300, 600, 1200)
 _LATER_DELAY_S = 1800
 _LAST_SEND = "last_send_at"
 
+_EMAIL_ON_FILE = sa.select(applicants.c.email).join(cases).where(cases.c.number == sa.bindparam("number"))
 # Whatever became of the lease, an accepted mail has gone; only a bounce that came back first knows better.
 _ACCEPTED = notices.update().where(
     notices.c.id == sa.bindparam("notice_id"),
@@ -73,7 +76,11 @@ def docket_path(notice: Row) -> str | None:
 def mail_for(desk: Desk, notice: Row) -> Mail:
     if notice.party == Role.APPLICANT:
         with desk.database.read() as connection:
-            page = docket = tracking_path(connection, notice.subject)
+            # A correction may have overtaken this send, and the old address may be a stranger's.
+            is_theirs = connection.scalar(_EMAIL_ON_FILE, {"number": notice.subject}) == notice.address
+            page = docket = tracking_path(connection, notice.subject) if is_theirs else None
+    elif notice.kind in LINK_LIFETIMES:
+        page, docket = password_path(desk, notice), None
     else:
         docket = docket_path(notice)
         page = notice.context.get("path", docket or "/")

@@ -12,12 +12,10 @@ from documents.pdf import file_name, form_title
 from language import Text
 from storage.cases import Case, applicant_of
 from storage.columns import Row
-from storage.notices import NoticeState
+from storage.notices import UNDELIVERED, NoticeState
 from storage.tables.outbox import documents, notices
 from workflow.refusals import Conflict, Forbidden, NotFound
 from workflow.roles import ROLE_LABELS, Actor, Role
-
-UNDELIVERED = (NoticeState.TO_POST, NoticeState.FAILED, NoticeState.WAITING)
 
 
 def may_keep(actor: Actor, notice: Row) -> bool:
@@ -27,11 +25,18 @@ def may_keep(actor: Actor, notice: Row) -> bool:
     )
 
 
+def record_on_case(work: Work, case: Case | None, action: str, notice: Row) -> None:
+    if case:
+        entry = Entry(work, case, action)
+        entry.data |= {"notice": notice.id, "party": notice.party, "of_seq": notice.seq}
+        entry.close()
+
+
 def open_notice(work: Work, number: str, notice_id: int) -> tuple[Case, Row]:
     case = open_case(work, number)
     if work.actor.role not in (Role.WINDOW, Role.NCC, Role.OPERATOR) or not 0 < notice_id < 2**63:
         raise NotFound
-    since = notices.c.seq >= first_visible_seq(work.actor, case)
+    since = sa.func.coalesce(notices.c.seq, 0) >= first_visible_seq(work.actor, case)
     notice = work.connection.execute(
         notices.select().where(notices.c.id == notice_id, notices.c.subject == number, since)
     ).first()
@@ -87,8 +92,6 @@ def record_posted(desk: Desk, actor: Actor, number: str, notice_id: int) -> None
             )
         posted = {"state": NoticeState.POSTED, "sent_at": work.now, "lease": None}
         work.connection.execute(notices.update().where(notices.c.id == notice_id).values(posted))
-        entry = Entry(work, case, "posted")
-        entry.data |= {"notice": notice_id, "party": notice.party, "of_seq": notice.seq}
-        entry.close()
+        record_on_case(work, case, "posted", notice)
 
     desk.run(actor, act)

@@ -46,4 +46,4 @@ def make_runner(settings: Settings, desk: Desk) -> Runner:
 
 
 def make_workers(settings: Settings, desk: Desk) -> Workers:
-    return Workers(make_runner(settings, desk), settings.redis_url)
+    return Workers(make_runner(settings, desk), settings.redis_url, make_mailbox(settings), settings.imap_poll_seconds)

@@ -53,7 +53,7 @@ class Composer:
         """``attachment_bytes`` is the most that one mail's files may add up to."""
         self._attachment_bytes = attachment_bytes
         self.base_url, self.sender, self.reply_to = base_url.rstrip("/"), sender, reply_to
-        self._domain = parseaddr(sender)[1].rpartition("@")[2]
+        self.domain = parseaddr(sender)[1].rpartition("@")[2]
         self._environments = {language: _environment(language) for language in LANGUAGES}
 
     def words(self, notice: Any) -> Words:
@@ -76,13 +76,14 @@ class Composer:
         values = {
             "words": words,
             "link": path and self.base_url + path,
+            "link_label": notice.context.get("link_label"),
             "linked": linked,
             "party": notice.party,
             "about_a_case": notice.subject is not None,
             "attachments": [attachment.filename for attachment in attachments],
         }
         return Mail(
-            message_id=f"<{notice.message_key}@{self._domain}>",
+            message_id=f"<{notice.message_key}@{self.domain}>",
             sender=self.sender,
             recipient=notice.address,
             subject=words.subject,

@@ -20,6 +20,7 @@ class NoticeState(StrEnum):
 
 
 TOLD = (NoticeState.SENT, NoticeState.POSTED)
+UNDELIVERED = (NoticeState.FAILED, NoticeState.WAITING, NoticeState.TO_POST)
 
 NOTICE_LABELS: dict[str, Text] = {
     NoticeState.WAITING: Text("等候寄送", "Waiting"),

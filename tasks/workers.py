@@ -9,6 +9,8 @@ from typing import Self
 import dramatiq
 from dramatiq.brokers.stub import StubBroker
 
+from actions.mailroom.receiving import read_mailbox
+from notifications.imap import ImapServer
 from storage.queues import LEASE, NOTICES, Queue
 from tasks.relay import Relay
 from tasks.runner import Runner
@@ -37,8 +39,8 @@ def _broker(redis_url: str | None) -> dramatiq.Broker:
 class Workers:
     """Runs from ``__enter__`` to ``__exit__``, which lets the work in hand finish."""
 
-    def __init__(self, runner: Runner, redis_url: str | None) -> None:
-        self._runner = runner
+    def __init__(self, runner: Runner, redis_url: str | None, mailbox: ImapServer | None, poll_s: float) -> None:
+        self._runner, self._mailbox, self._poll_s = runner, mailbox, poll_s
         brokers = {name: _broker(redis_url) for name in _THREADS}
         self._actors = {
             name: dramatiq.actor(actor_name=name, queue_name=name, broker=broker)(self._run)
@@ -53,6 +55,7 @@ class Workers:
         self._threads = [
             threading.Thread(target=self._repeat, args=(self._relay_once, self._stopping), name="relay", daemon=True),
             threading.Thread(target=self._repeat, args=(self._beat, self._stopped), name="leases", daemon=True),
+            threading.Thread(target=self._repeat, args=(self._collect, self._stopping), name="mailbox", daemon=True),
         ]
 
     def __enter__(self) -> Self:
@@ -103,6 +106,15 @@ class Workers:
     def _beat(self) -> None:
         if not self._stopped.wait(LEASE.total_seconds() / 4):
             self._runner.extend_leases()
+
+    def _collect(self) -> None:
+        try:
+            if self._mailbox and read_mailbox(self._runner.desk, self._mailbox).handled:
+                return  # There may be more.
+        except Exception as error:
+            # Not sooner than usual: mail servers lock an account after a run of bad logins.
+            log.warning("the return mailbox could not be read: %s; `emfdesk doctor` says why", error)
+        self._stopping.wait(self._poll_s)
 
     def _repeat(self, step: Callable[[], None], until: threading.Event) -> None:
         while not until.is_set():

@@ -1,6 +1,7 @@
 """``emfdesk mail``."""
 
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -39,6 +40,25 @@ def classify_file(
     for name, value in facts.items():
         if value:
             typer.echo(f"{name}: {value if isinstance(value, str) else ', '.join(value)}")
+
+
+@group.command("receive")
+def receive_file(
+    file: Annotated[Path, typer.Argument(help="One mail as an .eml file, or - for standard input.")] = Path("-"),
+) -> None:
+    """Act on a bounce or file a reply. Exits 75 if the database is unavailable, so that a mail server tries again."""
+    from actions.mailroom.receiving import receive
+    from emfdesk.settings import load_settings
+    from emfdesk.wiring import open_desk
+    from storage.database import UNAVAILABLE
+    from workflow.refusals import Stale
+
+    raw = read_mail_file(file)
+    try:
+        typer.echo(receive(open_desk(load_settings()), raw))
+    except (*UNAVAILABLE, Stale):
+        typer.echo("emfdesk: the database is unavailable", err=True)
+        raise typer.Exit(os.EX_TEMPFAIL) from None
 
 
 def read_mail_file(file: Path) -> bytes:

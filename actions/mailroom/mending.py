@@ -1,0 +1,148 @@
+"""Staff send a notice again, to a corrected address if need be, or decide that it need not go."""
+
+import uuid
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import sqlalchemy as sa
+
+from actions.access import require_role
+from actions.applicants.correcting import correct
+from actions.commands import Command, Email, parse
+from actions.desk import Desk, Work
+from actions.mailroom.undelivered import (
+    KEEPERS,
+    MOST_COUNTED,
+    find_notice,
+    is_about_a_case,
+    may_dismiss,
+    may_readdress,
+    visible_notices,
+)
+from actions.notices import record_on_case
+from language import Text
+from storage.cases import Case, applicant_of
+from storage.columns import Row, literal
+from storage.notices import UNDELIVERED, NoticeState
+from storage.tables.accounts import users
+from storage.tables.outbox import notices
+from workflow.refusals import Conflict, Forbidden, Refusal
+from workflow.roles import Actor, Role
+
+_SETTLED = Text("這則通知已寄出或已取消。", "This notice has been sent or cancelled.")
+_NO_ADDRESS = Text(
+    "收件者沒有電子郵件地址。請先補上地址，或改以信件郵寄。",
+    "The recipient has no email address. Add one first, or post a letter.",
+)
+_OVERTAKEN = Text(
+    "這家業者已退回本案，不應再收到本案的資料。請選擇「不再寄送」。",
+    "This operator has since returned the case, and should get nothing more of it. Dismiss the notice.",
+)
+_NOT_YOURS_TO_READDRESS = Text(
+    "您不能更改這則通知的收件地址。請先更正聯絡資料，或請服務窗口協助。",
+    "You may not choose this notice's address. Have the contact details corrected, or ask the window.",
+)
+_MUST_GO = Text(
+    "這則通知必須送達：請重新寄送，或改以信件郵寄。", "This notice must get through: send it again, or post a letter."
+)
+
+
+class Resend(Command):
+    address: Email | None = None
+    """Left out, it is the address on file. An applicant's new address is also put on file."""
+
+
+def case_of(work: Work, notice: Row) -> Case | None:
+    return Case.by_number(work.connection, notice.subject) if is_about_a_case(notice) else None
+
+
+def is_from_an_earlier_dispatch(notice: Row, case: Case) -> bool:
+    return case.dispatch_seq is None or (notice.seq or 0) < case.dispatch_seq
+
+
+def _address_on_file(work: Work, notice: Row, case: Case | None) -> str | None:
+    """The notice's own, unless its organisation has since taken it off the list."""
+    address: str | None = notice.address
+    if notice.party == Role.APPLICANT:
+        return applicant_of(work.connection, case.id).email if case else address
+    if notice.kind.startswith("account/"):
+        return address
+    directory = work.directory
+    if notice.organisation_id:
+        organisations = [directory.organisations[notice.organisation_id]]
+    else:
+        organisations = directory.of_kind(notice.party) if notice.party in (Role.WINDOW, Role.NCC) else []
+    for organisation in organisations:
+        listed = {organisation.email, *(contact.email for contact in organisation.contacts)}
+        staff = sa.select(users.c.id).where(users.c.email == address, users.c.active)
+        if address and (address in listed or work.connection.scalar(staff)):
+            break
+        return next(iter(organisation.mailboxes()), address)
+    return address
+
+
+def _undelivered(work: Work, notice_id: int) -> tuple[Row, Case | None]:
+    notice = find_notice(work, notice_id, lock=True)
+    case = case_of(work, notice)
+    if notice.state not in UNDELIVERED or (case and case.erased_on):
+        raise Conflict("nothing_to_send", _SETTLED)
+    return notice, case
+
+
+def _resend(work: Work, notice_id: int, typed: str | None) -> None:
+    notice, case = _undelivered(work, notice_id)
+    if typed and not may_readdress(work.actor, notice):
+        raise Forbidden(_NOT_YOURS_TO_READDRESS)
+    if case and notice.party == Role.OPERATOR and is_from_an_earlier_dispatch(notice, case):
+        raise Conflict("overtaken", _OVERTAKEN)
+    on_file = _address_on_file(work, notice, case)
+    if case and notice.party == Role.APPLICANT and typed and typed != on_file:
+        correct(work, case, {"email": typed})  # which also sends the applicant's undelivered notices there
+        return
+    if not (address := typed or on_file):
+        raise Conflict("no_address", _NO_ADDRESS)
+    changes: dict[str, Any] = {"due_at": work.now}
+    if notice.state != NoticeState.WAITING or address != notice.address:
+        changes |= {"state": NoticeState.WAITING, "address": address, "attempts": 0}
+        changes |= {"lease": None, "error": None, "sent_at": None}
+        # A mailbox may drop a Message-ID that it has seen, and a late bounce of the first must not fail the second.
+        if notice.sent_at or address != notice.address:
+            changes["message_key"] = uuid.uuid4().hex
+        record_on_case(work, case, "resent", notice)
+    elif notice.lease:
+        return  # A worker is sending it now.
+    work.connection.execute(notices.update().where(notices.c.id == notice.id).values(changes))
+    work.wrote_rows = True
+
+
+def resend(desk: Desk, actor: Actor, notice_id: int, body: Mapping[str, Any]) -> None:
+    """A notice that is still waiting is tried at once."""
+    command = parse(Resend, body)
+    desk.run(actor, lambda work: _resend(work, notice_id, command.address))
+
+
+def resend_all(desk: Desk, actor: Actor, state: str) -> int:
+    """For after an outage. Passes over what cannot go as it stands, and returns how many did."""
+    require_role(actor, *KEEPERS)
+    query = sa.select(notices.c.id).where(notices.c.state == literal(NoticeState(state)), visible_notices(actor))
+    with desk.reading(actor) as work:
+        ids = work.connection.scalars(query.limit(MOST_COUNTED)).all()
+    queued = 0
+    for notice_id in ids:
+        with suppress(Refusal):
+            resend(desk, actor, notice_id, {})
+            queued += 1
+    return queued
+
+
+def dismiss(desk: Desk, actor: Actor, notice_id: int) -> None:
+    def act(work: Work) -> None:
+        notice, case = _undelivered(work, notice_id)
+        if not may_dismiss(actor, notice):
+            raise Conflict("must_be_told", _MUST_GO) if notice.duty else Forbidden
+        dropped = notices.update().where(notices.c.id == notice.id).values(state=NoticeState.CANCELLED, lease=None)
+        work.connection.execute(dropped)
+        record_on_case(work, case, "dismissed", notice)
+
+    desk.run(actor, act)
