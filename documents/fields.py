@@ -5,7 +5,7 @@ Every key is present; what is unknown or does not apply is ``None``. A key that 
 SHA-256, in hex, of a file that the form shows.
 """
 
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 Handling = Literal["commission", "self_measure", "coordinate", "other"]
 
@@ -145,15 +145,23 @@ class RecordFields(Visit):
     points: list[RecordPoint]
     carriers: list[RecordCarrier]  # Empty where EIRP was not measured; the form then says so.
     complies: bool
+    departures: list[str]  # From the procedure or the drawing; the remark explains them.
     remark: str | None
     instruments: list[str]  # One line each, such as model, serial number and calibration date.
 
 
-class DiagramFields(Visit):
-    """Kind ``diagram``, 附表三. Each view is a PNG, JPEG or SVG."""
+class SitePhoto(TypedDict):
+    photo_file: str
+    caption: str | None
 
-    top_view_file: str
-    side_view_file: str
+
+class DiagramFields(Visit):
+    """Kind ``diagram``, 附表三: a drawn site, or else two uploaded views, each a PNG, JPEG or SVG."""
+
+    site: dict[str, Any] | None  # As ``documents.site.site_from`` takes it.
+    top_view_file: str | None
+    side_view_file: str | None
+    photos: list[SitePhoto]
 
 
 class Contact(Person):

@@ -1,7 +1,9 @@
 """The readings of 附表二, from a filled spreadsheet or a paste."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 from itertools import islice
+from typing import Any
 
 from calc.exposure import MAX_READINGS, Reading, name_key, reading_problems
 from formats.spreadsheets import stream_xlsx
@@ -43,19 +45,30 @@ COLUMNS = (
         aliases=("電纜損耗 CL", "CL", "電纜損失", "纜線損耗"),
     ),
 )
+_CORRECTIONS = ("antenna_factor_db_m", "cable_loss_db")
 _DITTO = (None, "同上", "〃")
 
 
 def read_readings(data: bytes | str) -> list[Reading]:
     """Readings that ``assess_exposure`` accepts, or a refusal naming each bad row and column.
 
-    A ``str`` is pasted text; without a header it must have the template's seven columns.
+    A ``str`` is pasted text; without a header it must have the template's columns in their order.
     """
+    return [reading for reading, _ in _read(data, COLUMNS)]
+
+
+def read_reading_rows(data: bytes | str) -> list[dict[str, Any]]:
+    """The same as fields by name, where antenna factor and cable loss may be None, for calibration tables to fill."""
+    columns = [replace(column, required=False) if column.key in _CORRECTIONS else column for column in COLUMNS]
+    return [asdict(reading) | {key: row.values[key] for key in _CORRECTIONS} for reading, row in _read(data, columns)]
+
+
+def _read(data: bytes | str, columns: Sequence[Column]) -> list[tuple[Reading, Row]]:
     if len(data) > MAX_FILE_BYTES:
         limit_mb = MAX_FILE_BYTES >> 20
         raise InvalidInput.of(f"檔案超過 {limit_mb} MB 的上限", f"The file is over the limit of {limit_mb} MB")
     header = _header_for_paste(data) if isinstance(data, str) else ""
-    table = read_table(header + data if isinstance(data, str) else data, COLUMNS)
+    table = read_table(header + data if isinstance(data, str) else data, columns)
     added_rows = 1 if header else 0
     rows = list(islice(table, MAX_READINGS + 1))
     if len(rows) > MAX_READINGS:
@@ -77,7 +90,7 @@ def read_readings(data: bytes | str) -> list[Reading]:
         problems += [_located(problem, table, numbers) for problem in reading_problems(readings, numbers)]
     if problems:
         raise InvalidInput(*sorted(problems, key=lambda problem: problem.row or 0)[:MAX_PROBLEMS])
-    return readings
+    return list(zip(readings, whole, strict=True))
 
 
 def readings_template() -> bytes:
@@ -88,7 +101,7 @@ def readings_template() -> bytes:
 def _header_for_paste(text: str) -> str:
     sheet = read_cells(text)
     _, cells = next(sheet.rows())
-    if len(cells) == len(COLUMNS) and all(looks_numeric(fold(cell)) for cell in cells[3:]):
+    if 5 <= len(cells) <= len(COLUMNS) and all(looks_numeric(fold(cell)) for cell in cells[3:5]):
         return (sheet.delimiter or "\t").join(column.heading for column in COLUMNS) + "\n"
     return ""
 
@@ -97,7 +110,7 @@ def _readings(rows: list[Row], *, named: bool) -> Iterator[Reading]:
     """A point's name, direction and distance are often written only on its first row, as merged cells leave them."""
     above: Reading | None = None
     for row in rows:
-        values = dict(row.values)
+        values = dict(row.values) | {key: row.values[key] or 0.0 for key in _CORRECTIONS}
         place = {key: values[key] for key in ("direction_deg", "distance_m")}
         agrees = above is not None and all(value in (None, getattr(above, key)) for key, value in place.items())
         if values["point"] in _DITTO:

@@ -11,10 +11,10 @@ from datetime import date
 import sqlalchemy as sa
 
 from storage.bookkeeping import read_register, write_register
+from storage.calendar import stored_calendar
 from storage.equipment import Engineer, Instrument, all_engineers, all_instruments
-from storage.tables.calendar import calendar_days, closures
 from storage.tables.organisations import accreditations, contacts, organisations
-from workflow.calendar import Closure, OfficeCalendar
+from workflow.calendar import OfficeCalendar
 
 _STAMP = "directory_stamp"
 
@@ -37,6 +37,7 @@ class Accreditation:
     valid_from: date
     valid_until: date
     revoked_on: date | None
+    revocation_reason: str | None
     reference: str | None
 
     def holds_on(self, day: date) -> bool:
@@ -124,8 +125,5 @@ def current_directory(connection: sa.Connection, known: Directory | None) -> Dir
     for row in periods:
         period = Accreditation(**{name: row[name] for name in Accreditation.__dataclass_fields__})
         found[row["agency_id"]].accreditations.append(period)
-    calendar = OfficeCalendar(
-        {day.day: (day.working, day.name) for day in connection.execute(calendar_days.select())},
-        [Closure(shut.day, shut.reason, frozenset(shut.counties)) for shut in connection.execute(closures.select())],
-    )
+    calendar = stored_calendar(connection)
     return Directory(stamp, found, calendar, all_instruments(connection), all_engineers(connection))

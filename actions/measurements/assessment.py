@@ -5,8 +5,8 @@ from dataclasses import fields
 from typing import Any, TypedDict
 
 from calc.eirp import CarrierEirp, EirpChain, assess_eirp
-from calc.exposure import Exposure, PointTotal, Reading, assess_exposure
-from documents.fields import RecordCarrier, RecordPoint
+from calc.exposure import ConvertedReading, PointTotal, Reading, assess_exposure, name_key
+from documents.fields import RecordCarrier, RecordPoint, RecordReading
 
 
 class Result(TypedDict):
@@ -15,29 +15,41 @@ class Result(TypedDict):
     complies: bool
 
 
-def _point(exposure: Exposure, total: PointTotal) -> RecordPoint:
-    rows = exposure.rows_at(total.point)
+_Row = tuple[ConvertedReading, Mapping[str, Any]]
+
+
+def reading_of(row: Mapping[str, Any]) -> Reading:
+    return Reading(**{each.name: row[each.name] for each in fields(Reading)})
+
+
+def _reading(converted: ConvertedReading, row: Mapping[str, Any]) -> RecordReading:
+    reading = converted.reading
+    as_field = row["field_strength"] and not reading.cable_loss_db
+    return {
+        "frequency_mhz": reading.frequency_mhz,
+        "power_dbm": None if as_field else reading.power_dbm,
+        "antenna_factor_db_m": None if as_field else reading.antenna_factor_db_m,
+        "cable_loss_db": None if as_field else reading.cable_loss_db,
+        "field_dbuv_m": converted.field_dbuv_m,
+        "field_v_m": converted.field_v_m,
+        "density_mw_cm2": converted.density_mw_cm2,
+        "method": row["method"],
+    }
+
+
+def _point(total: PointTotal, rows: list[_Row]) -> RecordPoint:
+    def first_given(name: str) -> Any:
+        return next((row[name] for _, row in rows if row[name] is not None), None)
+
     return {
         "name": total.point,
-        "antenna": None,
-        "direction_deg": rows[0].reading.direction_deg,
-        "distance_m": rows[0].reading.distance_m,
-        "readings": [
-            {
-                "frequency_mhz": row.reading.frequency_mhz,
-                "power_dbm": row.reading.power_dbm,
-                "antenna_factor_db_m": row.reading.antenna_factor_db_m,
-                "cable_loss_db": row.reading.cable_loss_db,
-                "field_dbuv_m": row.field_dbuv_m,
-                "field_v_m": row.field_v_m,
-                "density_mw_cm2": row.density_mw_cm2,
-                "method": None,
-            }
-            for row in rows
-        ],
+        "antenna": first_given("station_antenna"),
+        "direction_deg": first_given("direction_deg"),
+        "distance_m": first_given("distance_m"),
+        "readings": [_reading(*each) for each in rows],
         "total_mw_cm2": total.total_mw_cm2,
         "limit_mw_cm2": total.limit_mw_cm2,
-        "limit_frequency_mhz": min(row.reading.frequency_mhz for row in rows),
+        "limit_frequency_mhz": min(row["frequency_mhz"] for _, row in rows),
         "ratio_sum": total.ratio_sum,
         "complies": total.complies,
     }
@@ -50,8 +62,8 @@ def _carrier(carrier: CarrierEirp, row: Mapping[str, Any], limit_w: float, basis
         "frequency_mhz": chain.frequency_mhz,
         "test_point_dbm": chain.test_point_dbm,
         "correction_db": chain.correction_db,
-        "transmitter_dbm": None,
-        "coupler_dbm": None,
+        "transmitter_dbm": row["transmitter_dbm"],
+        "coupler_dbm": row["coupler_dbm"],
         "connector_loss_db": chain.connectors_db,
         "feeder_loss_db": chain.feeder_db,
         "antenna_gain_dbi": chain.gain_dbi,
@@ -67,11 +79,14 @@ def _carrier(carrier: CarrierEirp, row: Mapping[str, Any], limit_w: float, basis
 
 def assess(body: Mapping[str, Any]) -> Result:
     """符合 only if power density and EIRP both comply."""
-    exposure = assess_exposure([Reading(**{f.name: row[f.name] for f in fields(Reading)}) for row in body["readings"]])
+    exposure = assess_exposure([reading_of(row) for row in body["readings"]])
+    by_point: dict[str, list[_Row]] = {}
+    for converted, row in zip(exposure.rows, body["readings"], strict=True):
+        by_point.setdefault(name_key(row["point"]), []).append((converted, row))
     chains = [EirpChain(**{f.name: row[f.name] for f in fields(EirpChain)}) for row in body["eirp"]]
     eirp = assess_eirp(chains, body["eirp_limit_dbm"])
     return {
-        "points": [_point(exposure, total) for total in exposure.points],
+        "points": [_point(total, by_point[name_key(total.point)]) for total in exposure.points],
         "carriers": [
             _carrier(carrier, row, eirp.limit_w, body["eirp_limit_basis"])
             for carrier, row in zip(eirp.carriers, body["eirp"], strict=True)

@@ -9,6 +9,8 @@ from actions.journal import Entry
 from storage.measurements import stored_report
 from workflow.complaint.notices import DIAGRAM, EXPLANATION, RECORD
 
+_RECORD_WORDS = ("departures", "remark", "instruments")
+
 
 def _issue(file: CaseFile, entry: Entry, body: Mapping[str, Any], result: Mapping[str, Any], *, own: bool) -> None:
     case, station = file.case, file.station
@@ -21,10 +23,10 @@ def _issue(file: CaseFile, entry: Entry, body: Mapping[str, Any], result: Mappin
         "agency": file.work.directory.name_of(case.operator_id if own else case.agency_id),
         "engineer": body["engineer"],
     }
-    record = {**visit, **result, "self_measured": own, "remark": body["remark"], "instruments": body["instruments"]}
+    record = {**visit, **result, "self_measured": own} | {name: body[name] for name in _RECORD_WORDS}
     entry.issue(RECORD, record, series=f"own_{RECORD}" if own else None)
-    if body["top_view_file"] and body["side_view_file"]:
-        views = {name: body[name] for name in ("top_view_file", "side_view_file")}
+    if body["site"] or body["top_view_file"]:
+        views = {name: body[name] for name in ("site", "top_view_file", "side_view_file", "photos")}
         entry.issue(DIAGRAM, visit | views, series=f"own_{DIAGRAM}" if own else None)
 
 

@@ -1,21 +1,58 @@
-"""What a report holds: the readings and EIRP of 附表二, and the views of 附表三."""
+"""What a report holds: the readings and EIRP of 附表二, and the site of 附表三."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from actions.commands import Command, Day, Image, Line, Name, Number, Paragraphs
+from actions.commands import Command, Day, Line, Name, Number, Paragraphs
+from actions.measurements.files import DrawingFile, PhotoFile, TraceFile
+from actions.measurements.site import Carriers, SiteDrawing
 from calc.exposure import MAX_READINGS
+from calc.trace import LevelUnit
+
+MAX_TRACES, MAX_PHOTOS, MAX_CARRIERS = 40, 6, 100
+FrequencyUnit = Literal["Hz", "kHz", "MHz", "GHz"]
 
 
-class ReadingRow(Command):
+class Place(Command):
+    """Direction and distance, if left out, come from the drawn site."""
+
     point: Name
     direction_deg: Number | None = None
     distance_m: Number | None = None
+
+
+class ReadingRow(Place):
+    """Antenna factor and cable loss, if left out, come from the named instruments' calibration tables."""
+
     frequency_mhz: Number
     power_dbm: Number
-    antenna_factor_db_m: Number
-    cable_loss_db: Number
+    antenna_factor_db_m: Number | None = None
+    cable_loss_db: Number | None = None
+
+
+class TraceSource(Command):
+    """An analyser's export. The units and ``rbw_khz`` supply only what the file leaves out."""
+
+    file: TraceFile
+    filename: Line | None = None
+    unit: LevelUnit | None = None
+    frequency_unit: FrequencyUnit | None = None
+    rbw_khz: Annotated[Number, Field(gt=0, le=1e7)] | None = None
+    trace: Annotated[int, Field(ge=1, le=1000)] = 1
+    """Which of the file's live traces."""
+    carriers: Carriers | None = None
+    """Left out, the station's carriers that lie in the trace."""
+
+
+class TraceRow(TraceSource, Place):
+    """Gives one reading for each carrier. Name ``antenna`` or ``cable`` where several of the instruments would do."""
+
+    antenna: Name | None = None
+    cable: Name | None = None
+    antenna_included: bool = False
+    """The analyser has already added the antenna factor."""
+    cable_included: bool = False
 
 
 class EirpRow(Command):
@@ -23,7 +60,10 @@ class EirpRow(Command):
 
     frequency_mhz: Number
     test_point_dbm: Number
-    correction_db: Number = 0
+    correction_db: Number | None = None
+    """Left out, it is the transmitter less the coupler, or else 0."""
+    transmitter_dbm: Annotated[Number, Field(ge=-100, le=100)] | None = None
+    coupler_dbm: Annotated[Number, Field(ge=-100, le=100)] | None = None
     connectors_db: Number = 0
     feeder_db: Number = 0
     gain_dbi: Number
@@ -31,17 +71,30 @@ class EirpRow(Command):
     other_db: Number = 0
 
 
+class Photo(Command):
+    file: PhotoFile
+    caption: Name | None = None
+
+
 class Report(Command):
+    """附表三 is either ``site`` or the two uploaded views."""
+
     measured_on: Day | None = None
     engineer: Name
-    instruments: Annotated[list[Line], Field(max_length=20)] = []
-    readings: Annotated[list[ReadingRow], Field(min_length=1, max_length=MAX_READINGS)]
-    eirp: Annotated[list[EirpRow], Field(min_length=1, max_length=100)]
+    instruments: Annotated[list[Name], Field(max_length=20)] = []
+    """By their names in the equipment library."""
+    readings: Annotated[list[ReadingRow], Field(max_length=MAX_READINGS)] = []
+    traces: Annotated[list[TraceRow], Field(max_length=MAX_TRACES)] = []
+    eirp: Annotated[list[EirpRow], Field(min_length=1, max_length=MAX_CARRIERS)]
     eirp_limit_dbm: Number | None = None
     """From the station's licence; used only where the registry knows no limit."""
     remark: Paragraphs | None = None
-    top_view: Image | None = None
-    side_view: Image | None = None
+    site: SiteDrawing | None = None
+    top_view: DrawingFile | None = None
+    side_view: DrawingFile | None = None
+    photos: Annotated[list[Photo], Field(max_length=MAX_PHOTOS)] = []
+    names_nobody: bool = False
+    """An agency confirms that the drawings, photos, point names and remark name no person, since cases share them."""
 
 
 class OwnReport(Report):
@@ -49,10 +102,7 @@ class OwnReport(Report):
 
 
 class AgencyReport(Report):
-    top_view: Image
-    side_view: Image
-    names_nobody: bool
-    """The agency confirms that the drawings, point names and remark name no person, since cases share them."""
+    """It needs an analyser among ``instruments``, 附表三, and ``names_nobody``."""
 
 
 class Revision(AgencyReport):

@@ -5,6 +5,7 @@ import segno
 from documents import svg
 from documents.charts import Share, percent_of_limit, share_bars
 from documents.forms import Fields, Form
+from documents.site import side_view, site_from, top_view
 from language import Text
 
 # More would not leave the explanation on one page. 附表二 lists every point.
@@ -17,6 +18,13 @@ def _link_code(fields: Fields) -> dict[str, str]:
     rows = list(segno.make_qr(fields["link"], error="m").matrix_iter(border=4))
     squares = "".join(f"M{x},{y}h1v1h-1z" for y, row in enumerate(rows) for x, dark in enumerate(row) if dark)
     return {"link": svg.drawing(len(rows), len(rows), [svg.element("path", d=squares)], title="QR", description="")}
+
+
+def _site_views(fields: Fields) -> dict[str, str]:
+    if not fields["site"]:
+        return {}
+    site = site_from(fields["site"])
+    return {"top": top_view(site), "side": side_view(site)}
 
 
 def _share(point: Fields) -> Share:
@@ -43,7 +51,7 @@ FORMS = (
     Form("slip3", Text("第三聯", "Slip 3 (reply to the applicant)")),
     Form("slip4", Text("第四聯", "Slip 4 (result for the applicant)")),
     Form("record", Text("附表二 量測紀錄表", "Annex 2 (measurement record)")),
-    Form("diagram", Text("附表三 量測位置示意圖", "Annex 3 (site diagram)")),
+    Form("diagram", Text("附表三 量測位置示意圖", "Annex 3 (site diagram)"), drawings=_site_views),
     Form("contacts", Text("附表四 受理人員聯絡清單", "Annex 4 (contact list)")),
     Form("letter", Text("通知函", "Letter"), drawings=_link_code),
     Form("explanation", Text("量測結果說明", "The result explained"), drawings=_share_chart, derived=_highest_point),

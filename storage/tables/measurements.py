@@ -1,4 +1,4 @@
-"""Commissioned measurements, the reports on them, and exceeded limits."""
+"""Commissioned measurements, the reports on them and their drafts, and exceeded limits."""
 
 import sqlalchemy as sa
 
@@ -35,6 +35,16 @@ reports = sa.Table(
     required("body", Json),
     optional("result", Json),  # once calculated
     partial_index("ix_reports_case", "case_id", where="case_id IS NOT NULL"),
+)
+
+report_drafts = sa.Table(
+    "report_drafts",
+    metadata,
+    reference("organisation_id", "organisations", primary_key=True),
+    required("scope", primary_key=True),  # "measurement:12" for an agency, "case:34" for an operator
+    reference("case_id", "cases", index=True),  # where it was last saved, for erasure
+    required("body", Json),
+    required("saved_at", Moment),
 )
 
 exceedances = sa.Table(

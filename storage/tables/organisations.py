@@ -1,8 +1,8 @@
-"""Organisations, their 附表四 contacts, and the periods for which agencies are accredited."""
+"""Organisations, their 附表四 contacts, and agencies' accreditation."""
 
 import sqlalchemy as sa
 
-from storage.columns import Moment, flag, identifier, metadata, optional, reference, required
+from storage.columns import Json, Moment, flag, identifier, metadata, optional, reference, required
 
 organisations = sa.Table(
     "organisations",
@@ -42,7 +42,22 @@ accreditations = sa.Table(
     required("valid_from", sa.Date),
     required("valid_until", sa.Date),
     optional("revoked_on", sa.Date),  # the first day on which it no longer holds
+    optional("revocation_reason"),
     optional("reference"),  # the approval's document number, or the application's number
     reference("recorded_by", "users", nullable=True),
     required("recorded_at", Moment),
+)
+
+accreditation_applications = sa.Table(
+    "accreditation_applications",
+    metadata,
+    identifier(),
+    reference("agency_id", "organisations", index=True),
+    required("state"),  # pending, approved, refused, withdrawn
+    required("papers", Json),  # as filed, the equipment and staff of that day included
+    reference("filed_by", "users", nullable=True),
+    required("filed_at", Moment),
+    optional("reason"),
+    reference("decided_by", "users", nullable=True),
+    optional("decided_at", Moment),
 )

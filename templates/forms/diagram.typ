@@ -6,10 +6,13 @@
   margin: (x: 18mm, top: 13mm, bottom: 17mm),
 )
 
+#let drawn = fields.site != none
 #let wide = table.cell.with(colspan: 2)
 #let view(name, file, height) = wide(breakable: false, {
   [#name：]
-  block(above: 1mm, picture(file, width: 100%, height: height, fit: "contain", alt: name))
+  block(above: 1mm, height: height, if file != none {
+    picture(file, width: 100%, height: height, fit: "contain", alt: name)
+  })
 })
 
 #place(top + right, case-number)
@@ -24,7 +27,20 @@
     + 須標示出所選量測點之位置及天線水平距離。
     + 須標示出天線位置、方向及高度。
   ]),
-  view("量測位置上視圖", fields.top_view_file, 92mm),
-  view("量測位置側視圖", fields.side_view_file, 70mm),
+  view("量測位置上視圖", if drawn { "top" } else { fields.top_view_file }, 92mm),
+  view("量測位置側視圖", if drawn { "side" } else { fields.side_view_file }, 70mm),
   ..visit-foot.map(table.cell.with(inset: (x: 2.5mm, y: 3mm))),
 )
+
+#if fields.photos.len() > 0 {
+  pagebreak()
+  ruled(
+    columns: (1fr, 1fr),
+    inset: 2.5mm,
+    wide(fill: shade)[#bold[現場照片]#h(1fr)#case-number],
+    ..fields.photos.enumerate(start: 1).map(((index, photo)) => table.cell(breakable: false, {
+      picture(photo.photo_file, width: 100%, height: 62mm, fit: "contain", alt: "現場照片")
+      block(above: 2mm, text(9pt)[照片 #index#h(1em)#narrow(photo.caption, longest: 30)])
+    })),
+  )
+}

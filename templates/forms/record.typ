@@ -115,6 +115,7 @@
     verdict(fields.complies, between: h(2em))
     if fields.self_measured [#h(1fr)本表為業者自行量測之紀錄]
   })),
+  ..if fields.departures.len() > 0 { (entry("與量測程序不同之處", fields.departures.join("；") + "。"),) },
   entry("備註", fields.remark),
   ..if fields.instruments.len() > 0 { (entry("量測設備", lines(..fields.instruments)),) },
 )

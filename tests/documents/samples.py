@@ -136,9 +136,12 @@ FIELDS = {
         "carriers": [CARRIER],
         "complies": True,
         "remark": "P4 為申請人指定之量測點。",
+        "departures": [],
         "instruments": ["頻譜分析儀 EX-100，序號 0001，校正有效至 115 年 12 月 31 日"],
     },
-    "diagram": VISIT | dict(zip(("top_view_file", "side_view_file"), FILES, strict=True)),
+    "diagram": VISIT
+    | {"site": None, "photos": []}
+    | dict(zip(("top_view_file", "side_view_file"), FILES, strict=True)),
     "contacts": {
         "number": None,
         "revision": 1,

@@ -1,0 +1,187 @@
+"""Turns a report as sent into the body that is stored. It writes nothing, so the preview shares it with filing."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+from actions.complaints.case_file import CaseFile
+from actions.desk import Work
+from actions.lookups import require_accreditation
+from actions.measurements.assessment import Result, assess, reading_of
+from actions.measurements.kit import Kit
+from actions.measurements.report import EirpRow, Report
+from actions.measurements.rows import gather_rows
+from actions.measurements.traces import station_carriers
+from calc.departures import find_departures
+from calc.eirp import MOBILE_LIMIT_DBM, PHS_LIMIT_DBM
+from calc.site import Site
+from formats.carriers import Carrier
+from formats.values import roc_date
+from language import InvalidInput, Problem, Text
+from storage.directory import name_key
+from storage.stations import Station
+from workflow.refusals import Conflict
+from workflow.roles import Role
+
+SERVICE_LIMITS = {
+    "mobile": (MOBILE_LIMIT_DBM, "公眾電信網路基地臺設置使用管理辦法第 20 條"),
+    "phs": (PHS_LIMIT_DBM, "1900MHz 數位式低功率無線電話基地臺審驗技術規範 5.2.2.1"),
+}
+_ROUNDING_DB = 0.051
+_MOST_LISTED = 30
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """``obstacles`` stop the report from being filed, though it can be calculated."""
+
+    body: dict[str, Any]
+    result: Result
+    kit: Kit
+    departures: list[Text]
+    warnings: list[Text]
+    obstacles: list[Problem]
+
+
+def eirp_limit(station: Station | None, stated_dbm: float | None) -> tuple[float, str]:
+    """In dBm, with its basis."""
+    if station and station.service in SERVICE_LIMITS:
+        return SERVICE_LIMITS[station.service]
+    licensed_dbm = station.eirp_limit_dbm if station and station.eirp_limit_dbm is not None else stated_dbm
+    if licensed_dbm is None:
+        raise InvalidInput.of(
+            "系統沒有這座電臺的 EIRP 規範值，請依電臺執照填寫。",
+            "No EIRP limit is on file for this station. Enter the one on its licence.",
+            field="eirp_limit_dbm",
+        )
+    return licensed_dbm, "電臺執照"
+
+
+def _day(work: Work, given: date | None, earliest: date | None) -> date:
+    day = given or work.today
+    if day > work.today:
+        raise InvalidInput.of("量測日期不能晚於今天。", "The measurement cannot be in the future.", field="measured_on")
+    if earliest and day < earliest:
+        raise InvalidInput.of(
+            f"量測日期不能早於委託日 {roc_date(earliest)}。",
+            f"The measurement cannot be before the commission of {earliest}.",
+            field="measured_on",
+        )
+    return day
+
+
+def _require_qualified(work: Work, name: str, day: date) -> None:
+    roster = work.directory.engineers_of(work.actor.organisation_id)
+    if not any(name_key(each.name) == name_key(name) and each.is_qualified_on(day) for each in roster):
+        raise Conflict(
+            "not_qualified",
+            Text(
+                f"「{name}」在 {roc_date(day)} 不在貴機構的合格量測人員名冊中。請改選人員，或到「量測設備」更新名冊。",
+                f'"{name}" was not on your list of qualified staff on {day}. Choose another, or update the list.',
+            ),
+        )
+
+
+def _eirp_row(row: EirpRow, index: int) -> dict[str, Any]:
+    correction_db = row.correction_db
+    if row.transmitter_dbm is not None and row.coupler_dbm is not None:
+        difference_db = row.transmitter_dbm - row.coupler_dbm
+        if correction_db is not None and abs(correction_db - difference_db) > _ROUNDING_DB:
+            raise InvalidInput.of(
+                f"量測點校正應為發射機減耦合器，即 {difference_db:.2f} dB。",
+                f"The correction is the transmitter less the coupler, which is {difference_db:.2f} dB.",
+                field=f"eirp.{index}.correction_db",
+            )
+        correction_db = difference_db
+    elif correction_db is None and (row.transmitter_dbm, row.coupler_dbm) != (None, None):
+        raise InvalidInput.of(
+            "請填寫量測點校正，或同時填寫發射機與耦合器。",
+            "Give the correction, or both the transmitter and the coupler.",
+            field=f"eirp.{index}.correction_db",
+        )
+    return row.model_dump() | {"correction_db": correction_db or 0.0}
+
+
+def _centres(frequency_mhz: float, carriers: list[Carrier]) -> list[float]:
+    """A marker anywhere in a carrier's channel is a reading of that carrier."""
+    inside = [c.frequency_mhz for c in carriers if abs(frequency_mhz - c.frequency_mhz) <= (c.bandwidth_mhz or 1) / 2]
+    return [frequency_mhz, *sorted(inside, key=lambda centre: abs(centre - frequency_mhz))[:1]]
+
+
+def _departures(body: dict[str, Any], site: Site | None, station: Station | None) -> list[Text]:
+    carriers = station_carriers(station)
+    readings = [
+        replace(reading_of(row), frequency_mhz=centre)
+        for row in body["readings"]
+        for centre in _centres(row["frequency_mhz"], carriers)
+    ]
+    owed_mhz = [each.frequency_mhz for each in carriers]
+    found = [each.text for each in find_departures(readings, site, owed_mhz)]
+    judged = {centre for row in body["eirp"] for centre in _centres(row["frequency_mhz"], carriers)}
+    return found + [Text(f"未量測 {f:g} MHz 的 EIRP", f"No EIRP at {f:g} MHz") for f in owed_mhz if f not in judged]
+
+
+def _drawing_obstacles(report: Report, *, required: bool) -> list[Problem]:
+    views = {"top_view": report.top_view, "side_view": report.side_view}
+    if report.site and any(views.values()):
+        text = Text("附表三請擇一：在此繪製，或上傳圖檔。", "Either draw the site or upload its views, not both.")
+        return [Problem(text, "site")]
+    if any(views.values()):
+        text = Text("上視圖與側視圖都要上傳。", "Upload both the top view and the side view.")
+        return [Problem(text, name) for name, view in views.items() if not view]
+    if not report.site and (required or report.photos):
+        text = Text("請繪製附表三，或上傳上視圖與側視圖。", "Draw the site, or upload its top and side views.")
+        return [Problem(text, "site")]
+    return []
+
+
+def _agency_obstacles(report: Report, kit: Kit, rows: list[dict[str, Any]]) -> list[Problem]:
+    problems = []
+    if not kit.of_kind("analyser"):
+        text = Text("請勾選使用的頻譜分析儀或場強計。", "Name the analyser or field meter that was used.")
+        problems.append(Problem(text, "instruments"))
+    if not kit.of_kind("antenna") and any(row["antenna_factor_db_m"] for row in rows):
+        problems.append(Problem(Text("請勾選使用的量測天線。", "Name the antenna that was used."), "instruments"))
+    if not report.names_nobody:
+        text = Text(
+            "請確認圖面、照片、量測點名稱與備註都沒有任何人的姓名。",
+            "Confirm that the drawings, photos, point names and remark name nobody.",
+        )
+        problems.append(Problem(text, "names_nobody"))
+    return problems
+
+
+def _remark_obstacle(departures: list[Text]) -> Problem:
+    listed = departures[:_MOST_LISTED]
+    text = Text(
+        f"{'；'.join(each.zh for each in listed)}。請修正，或在備註說明原因。",
+        f"{'. '.join(each.en for each in listed)}. Mend that, or say why in the remark.",
+    )
+    return Problem(text, "remark")
+
+
+def compile_report(file: CaseFile, report: Report) -> Compiled:
+    work, station = file.work, file.station
+    agency = file.agency if work.actor.role == Role.AGENCY else None
+    day = _day(work, report.measured_on, file.measured()[1].commissioned_on if agency else None)
+    if agency:
+        require_accreditation(agency, day)
+        _require_qualified(work, report.engineer, day)
+    kit, site = Kit(work, report.instruments, day), report.site.to_site() if report.site else None
+    gathered = gather_rows(work, report, station, kit, site)
+    limit_dbm, basis = eirp_limit(station, report.eirp_limit_dbm)
+    body = report.model_dump(include={"engineer", "remark", "site"}) | {
+        "measured_on": day.isoformat(),
+        "instruments": [each.line for each in kit.items],
+        "calibrations": [each.calibration.id for each in kit.items],
+        "readings": gathered.rows,
+        "eirp": [_eirp_row(row, index) for index, row in enumerate(report.eirp)],
+        "eirp_limit_dbm": limit_dbm,
+        "eirp_limit_basis": basis,
+    }
+    result, departures = assess(body), _departures(body, site, station)
+    body["departures"] = [each.zh for each in departures]
+    obstacles = _drawing_obstacles(report, required=bool(agency))
+    obstacles += [_remark_obstacle(departures)] if departures and not report.remark else []
+    obstacles += _agency_obstacles(report, kit, gathered.rows) if agency else []
+    return Compiled(body, result, kit, departures, gathered.warnings, obstacles)
