@@ -14,7 +14,7 @@ from storage.columns import Row, literal
 from storage.tables.outbox import documents, jobs, notices, timers
 
 WAITING, FAILED = "waiting", "failed"
-LEASE = timedelta(seconds=30)
+LEASE = timedelta(seconds=20)
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ class Queue:
         self._due = (
             sa.select(table.c.id, table.c.due_at).where(*is_due).order_by(table.c.due_at).limit(sa.bindparam("most"))
         )
+        self._stranded = self._due.where(table.c.lease.is_not(None))
         self._claim = (
             table.update()
             .where(table.c.id == sa.bindparam("row_id"), *is_due)
@@ -64,6 +65,10 @@ class Queue:
     def due(self, connection: sa.Connection, now: datetime, most: int) -> list[tuple[Any, datetime]]:
         """(id, due_at), oldest first."""
         return [(row.id, row.due_at) for row in connection.execute(self._due, {"now": now, "most": most})]
+
+    def stranded(self, connection: sa.Connection, now: datetime, most: int) -> list[tuple[Any, datetime]]:
+        """Those of the due rows whose worker died."""
+        return [(row.id, row.due_at) for row in connection.execute(self._stranded, {"now": now, "most": most})]
 
     def claim(self, connection: sa.Connection, row_id: int | str, now: datetime) -> Claim | None:
         values = {"row_id": row_id, "now": now, "due_at": now + LEASE, "lease": secrets.token_hex(8)}

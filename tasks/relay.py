@@ -21,8 +21,12 @@ class Relay:
     def offer_due(self) -> bool:
         """Whether anything is due."""
         with self._desk.database.read() as connection:
-            now = self._desk.clock()
-            due = [(queue, *row) for queue in self._queues for row in queue.due(connection, now, WINDOW)]
+            now, due = self._desk.clock(), []
+            for queue in self._queues:
+                rows = queue.due(connection, now, WINDOW)
+                # A dead worker's rows were once at the front, and must not now wait behind the whole backlog.
+                stranded = queue.stranded(connection, now, WINDOW) if len(rows) == WINDOW else []
+                due += [(queue, *row) for row in stranded + rows]
         if any(queue is NOTICES for queue, *_ in due):
             # A notice renders its own forms; another worker would only render them a second time.
             due = [row for row in due if row[0] is not DOCUMENTS]

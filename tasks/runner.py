@@ -29,7 +29,7 @@ class Runner:
         """With no ``mailer``, notices are left waiting. ``mail_per_minute`` is shared by every process."""
         self.desk, self.mailer, self._mail_per_minute = desk, mailer, mail_per_minute
         self.queues = [TIMERS, JOBS, *([NOTICES] if mailer else []), DOCUMENTS]
-        self._held: dict[str, Claim] = {}
+        self._held: dict[tuple[str, int | str], Claim] = {}
         self._lock, self._lanes = threading.Lock(), Lanes()
 
     def start(self) -> None:
@@ -53,7 +53,7 @@ class Runner:
         if claim is None:
             return 0
         with self._lock:
-            self._held[claim.row.lease] = claim
+            self._held[queue_name, row_id] = claim
         try:
             self._carry_out(claim)
         except Exception as error:
@@ -61,7 +61,7 @@ class Runner:
             self._record_failure(claim, f"Internal error: {type(error).__name__}")
         finally:
             with self._lock:
-                del self._held[claim.row.lease]
+                self._held.pop((queue_name, row_id), None)
         return 0
 
     def extend_leases(self) -> None:
@@ -83,7 +83,8 @@ class Runner:
                 return
 
     def _claim(self, queue: Queue, row_id: int | str) -> Claim | None:
-        if queue not in self.queues:
+        # A long import can keep a lease from being extended, but this process knows what it has in hand.
+        if queue not in self.queues or (queue.name, row_id) in self._held:
             return None
         with self.desk.database.write() as connection:
             claim = queue.claim(connection, row_id, self.desk.clock())

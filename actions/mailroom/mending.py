@@ -25,7 +25,6 @@ from language import Text
 from storage.cases import Case, applicant_of
 from storage.columns import Row, literal
 from storage.notices import UNDELIVERED, NoticeState
-from storage.tables.accounts import users
 from storage.tables.outbox import notices
 from workflow.refusals import Conflict, Forbidden, Refusal
 from workflow.roles import Actor, Role
@@ -69,17 +68,12 @@ def _address_on_file(work: Work, notice: Row, case: Case | None) -> str | None:
     if notice.kind.startswith("account/"):
         return address
     directory = work.directory
-    if notice.organisation_id:
-        organisations = [directory.organisations[notice.organisation_id]]
-    else:
-        organisations = directory.of_kind(notice.party) if notice.party in (Role.WINDOW, Role.NCC) else []
-    for organisation in organisations:
-        listed = {organisation.email, *(contact.email for contact in organisation.contacts)}
-        staff = sa.select(users.c.id).where(users.c.email == address, users.c.active)
-        if address and (address in listed or work.connection.scalar(staff)):
-            break
-        return next(iter(organisation.mailboxes()), address)
-    return address
+    organisation = directory.organisations.get(notice.organisation_id)
+    if organisation is None and notice.party in (Role.WINDOW, Role.NCC):
+        organisation = next(iter(directory.of_kind(notice.party)), None)  # It was set up after the notice was made.
+    if organisation is None or (address and address in {organisation.email, *(c.email for c in organisation.contacts)}):
+        return address
+    return next(iter(organisation.mailboxes()), address)
 
 
 def _undelivered(work: Work, notice_id: int) -> tuple[Row, Case | None]:

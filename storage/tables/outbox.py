@@ -1,5 +1,7 @@
 """Work that a transaction leaves for the workers: forms, notices, jobs and timers."""
 
+from typing import Any
+
 import sqlalchemy as sa
 
 from storage.columns import (
@@ -15,6 +17,12 @@ from storage.columns import (
     required,
 )
 
+
+def _queue(table: str) -> list[sa.Column[Any] | sa.Index]:
+    leased = partial_index(f"ix_{table}_leased", "due_at", where="state = 'waiting' AND lease IS NOT NULL")
+    return [*queue_columns(table), leased]
+
+
 documents = sa.Table(
     "documents",
     metadata,
@@ -23,7 +31,7 @@ documents = sa.Table(
     required("seq", sa.Integer),
     required("kind"),
     required("revision", sa.Integer),
-    *queue_columns("documents"),  # waiting, done, failed, erased
+    *_queue("documents"),  # waiting, done, failed, erased
     optional("salt"),
     optional("fields", Json),
     optional("missing_glyphs"),
@@ -49,7 +57,7 @@ notices = sa.Table(
     required("message_key", unique=True),  # the local part of its Message-ID
     flag("duty"),
     optional("keeper_id", Id),  # the organisation that posts its letter or mends its failure; none means the window
-    *queue_columns("notices"),  # see storage.notices.NoticeState
+    *_queue("notices"),  # see storage.notices.NoticeState
     optional("sent_at", Moment),
     partial_index("ix_notices_to_post", "keeper_id", where="state = 'to_post'"),
     partial_index("ix_notices_failed", "keeper_id", where="state = 'failed'"),
@@ -66,7 +74,7 @@ jobs = sa.Table(
     identifier(),
     required("kind"),
     required("payload", Json),
-    *queue_columns("jobs"),  # waiting, failed; a finished job is deleted
+    *_queue("jobs"),  # waiting, failed; a finished job is deleted
     sqlite_autoincrement=True,
 )
 
@@ -77,7 +85,7 @@ timers = sa.Table(
     required("subject"),  # a docket's number, or a name for a recurring timer
     required("kind"),
     required("payload", Json),
-    *queue_columns("timers"),  # as for jobs
+    *_queue("timers"),  # as for jobs
     sa.UniqueConstraint("subject", "kind"),
     sqlite_autoincrement=True,
 )

@@ -44,7 +44,7 @@ def counted(office):
 
 
 def test_retries_begin_within_a_minute_and_go_on_for_three_days():
-    delays = list(iter(lambda attempts=iter(range(1, 1000)): retry_delay(next(attempts)), None))
+    delays = list(filter(None, map(retry_delay, range(1, 1000))))
     assert delays == sorted(delays)
     assert max(delays[:5]) < timedelta(minutes=1)
     assert RETRY_FOR <= sum(delays, timedelta()) < RETRY_FOR + timedelta(hours=1)

@@ -1,5 +1,7 @@
 from actions.desk import system_clock
 from emfdesk.wiring import make_workers
+from storage.queues import LEASE, NOTICES
+from tasks.relay import WINDOW, Relay
 from tests.support.office import example
 from tests.support.processes import wait_until
 from tests.support.redis import RedisServer
@@ -7,6 +9,18 @@ from tests.support.redis import RedisServer
 
 def log_for(office, address):
     office.log(applicant=example("log")["applicant"] | {"email": address})
+
+
+def test_a_dead_workers_row_is_offered_ahead_of_a_backlog(lite):
+    for _ in range(WINDOW + 1):
+        lite.log()
+    first, offered = lite.notices()[0].id, []
+    with lite.desk.database.write() as connection:
+        NOTICES.claim(connection, first, lite.clock())
+    lite.clock.now += LEASE
+    relay = Relay(lite.desk, [NOTICES], lambda _, row_id: offered.append(row_id))
+    assert [relay.offer_due(), relay.offer_due()] == [True, True]
+    assert (offered[0], len(offered)) == (first, WINDOW + 1)
 
 
 def test_a_stalling_recipient_holds_up_nobody_else(lite, smtp):

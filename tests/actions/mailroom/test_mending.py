@@ -110,7 +110,9 @@ def test_a_failed_notice_about_no_case_is_seen_by_those_who_can_mend_it(lite, ki
 def test_the_list_comes_in_pages(office):
     number = office.log(applicant=example("log")["applicant"] | {"email": None})
     letters = [Recipient("applicant", None)] * 59
-    office.desk.run(SYSTEM, lambda work: send_notice(work, "complaint/submit", letters, {"number": number}, subject=number))
+    office.desk.run(
+        SYSTEM, lambda work: send_notice(work, "complaint/submit", letters, {"number": number}, subject=number)
+    )
     window = office.api("window")
     first = window.get("/notices?state=to_post").json()
     second = window.get("/notices", params={"state": "to_post", "cursor": first["next"]}).json()

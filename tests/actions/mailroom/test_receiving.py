@@ -1,9 +1,7 @@
 import io
-import json
 import re
 from urllib.parse import quote
 
-import pytest
 from PIL import Image
 
 from actions.applicants.links import LINK_TOKEN
@@ -16,7 +14,7 @@ from storage.tables.history import attachments, notes
 from tests.support.imap import DovecotServer
 from tests.support.processes import wait_until
 from tests.support.returned_mail import reply_to, report_on
-from tests.support.shared import SHARED, needs_shared
+from tests.support.shared import DATA, needs_shared
 
 APPLICANT, ENGINEER, WINDOW = "applicant@example.test", "engineer@alpha.example.test", "office@window.example.test"
 
@@ -190,7 +188,7 @@ def test_the_workers_read_the_return_mailbox_past_an_unreadable_message(new_offi
 
 @needs_shared
 def test_every_real_sample_is_received(office):
-    folder = SHARED / "data" / "mail"
+    folder = DATA / "mail"
     outcomes = {file.name: receive(office.desk, file.read_bytes()) for file in sorted(folder.glob("*.eml"))}
     assert outcomes["rfc3834-01.eml"] == "ignored"
     assert outcomes["lhost-postfix-04.eml"] == outcomes["chinese-gbk-qp.eml"] == "unfiled"
