@@ -1,0 +1,98 @@
+"""One mail per organisation with what is due or late. It carries our targets, so they need no timers of their own.
+
+It names cases by number alone: erasure finds notices by their case, and a digest belongs to none.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import sqlalchemy as sa
+
+from actions.calendar.agenda import Due, tasks_due, visits_of
+from actions.desk import Work
+from actions.morning.warnings import Lapse
+from actions.outbox import recipients_at, send_notice
+from storage.columns import literal
+from storage.directory import Organisation
+from storage.notices import NoticeState
+from storage.tables.cases import cases
+from storage.tables.outbox import notices
+from workflow.complaint.deadlines import REPLY, TASKS
+from workflow.roles import ROLE_LABELS, Actor, Role
+
+DIGEST = "morning/digest"
+LINES = 20
+"""Of a section; the rest are counted."""
+_READERS = (Role.WINDOW, Role.OPERATOR, Role.AGENCY, Role.NCC)
+_UNDELIVERED = (NoticeState.TO_POST, NoticeState.FAILED)
+
+
+def _section(work: Work, tasks: Sequence[Due], *, with_holder: bool) -> dict[str, Any]:
+    def line(due: Due) -> dict[str, Any]:
+        name, role, label = work.directory.name_of(due.holder_id), ROLE_LABELS[due.holder], TASKS[due.task].label
+        holder = [name or role.zh, name or role.en] if with_holder else None
+        return {"numbers": due.numbers, "day": due.day.isoformat(), "task": [label.zh, label.en], "holder": holder}
+
+    return {"total": len(tasks), "lines": [line(due) for due in tasks[:LINES]]}
+
+
+def _tasks(work: Work, reader: Actor, due: Sequence[Due]) -> dict[str, dict[str, Any]]:
+    """Each sees its own. The window and NCC see every reply too, and NCC every target that has been missed."""
+    watching = reader.role in (Role.WINDOW, Role.NCC)
+
+    def is_own(each: Due) -> bool:
+        return each.holder == reader.role and each.holder_id in (None, reader.organisation_id)
+
+    replies = [each for each in due if each.task == REPLY.name and (watching or is_own(each))]
+    targets = [each for each in due if each.task != REPLY.name]
+    if reader.role == Role.NCC:
+        targets = [each for each in targets if each.day < work.today]
+    else:
+        targets = [each for each in targets if is_own(each)]
+    return {
+        "overdue": _section(work, [each for each in replies if each.day < work.today], with_holder=watching),
+        "due_today": _section(work, [each for each in replies if each.day == work.today], with_holder=watching),
+        "targets": _section(work, targets, with_holder=reader.role == Role.NCC),
+    }
+
+
+def _visits(work: Work, reader: Actor, county: str | None) -> dict[str, Any]:
+    visits = visits_of(work, reader, work.today, work.directory.calendar.count(work.today, 1, county).due)
+    lines = [
+        {"numbers": each.numbers, "day": each.day.isoformat(), "station": each.station_code} for each in visits[:LINES]
+    ]
+    return {"total": len(visits), "lines": lines}
+
+
+def _undelivered(work: Work) -> Counter[int | None]:
+    """Letters to post and notices that failed, by the organisation that keeps them."""
+    counted = sa.select(notices.c.keeper_id, sa.func.count()).join(cases, cases.c.number == notices.c.subject)
+    found: Counter[int | None] = Counter()
+    for state in _UNDELIVERED:
+        rows = work.connection.execute(counted.where(notices.c.state == literal(state)).group_by(notices.c.keeper_id))
+        for keeper_id, count in rows:
+            found[keeper_id] += count
+    return found
+
+
+def _withdraw_unsent(work: Work) -> None:
+    """An earlier morning's digest is out of date, so a mail server that comes back sends no heap of them."""
+    for state in (NoticeState.WAITING, NoticeState.FAILED):
+        unsent = notices.update().where(notices.c.state == literal(state), notices.c.kind == DIGEST)
+        work.connection.execute(unsent.values(state=NoticeState.CANCELLED, lease=None))
+
+
+def send_digests(work: Work, organisations: Sequence[Organisation], warnings: Sequence[Lapse]) -> None:
+    """A warning has had its own mail, so it rides along in a digest and never causes one."""
+    _withdraw_unsent(work)
+    due, letters = tasks_due(work, cases.c.task.in_(list(TASKS)), cases.c.due_on <= work.today), _undelivered(work)
+    for organisation in (each for each in organisations if each.kind in _READERS):
+        reader = Actor(Role(organisation.kind), organisation_id=organisation.id)
+        sections = _tasks(work, reader, due) | {"visits": _visits(work, reader, organisation.county)}
+        to_post = letters[None if reader.role == Role.WINDOW else organisation.id]
+        if not (to_post or any(section["total"] for section in sections.values())):
+            continue
+        lapses = [each.context() for each in warnings if reader.role == Role.NCC or each.agency is organisation]
+        context = sections | {"today": work.today.isoformat(), "letters": to_post, "lapses": lapses[:LINES]}
+        send_notice(work, DIGEST, recipients_at(reader.role, [organisation]), context)

@@ -1,0 +1,46 @@
+"""The one timer behind the digests and the warnings. It falls due every day, when offices open."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from actions.desk import Work
+from actions.morning.digest import send_digests
+from actions.morning.warnings import give_new_warnings, standing_warnings
+from actions.outbox import set_timer
+from storage.database import upsert
+from storage.queues import WAITING
+from storage.tables.outbox import timers
+from workflow.calendar import taipei_moment
+from workflow.office_hours import OfficeHours
+from workflow.roles import OrganisationKind
+
+TIMER = "morning"
+
+
+def _next_opening(work: Work) -> datetime:
+    """Days off included, since whether a day is off depends on the county, and can change overnight."""
+    today = taipei_moment(work.today, work.policy.office_opens)
+    return today if work.now < today else today + timedelta(1)
+
+
+def start_morning_round(work: Work) -> None:
+    row = {"subject": TIMER, "kind": TIMER, "payload": {}, "state": WAITING, "created_at": work.now}
+    insert = upsert(work.connection, timers).values(**row, due_at=_next_opening(work))
+    work.connection.execute(insert.on_conflict_do_nothing())
+
+
+def morning_round(work: Work, _: dict[str, Any]) -> None:
+    """After downtime it runs once, for today, and only for offices that are open."""
+    set_timer(work, TIMER, TIMER, _next_opening(work))
+    directory = work.directory
+    at_work = [
+        each
+        for each in directory.organisations.values()
+        if each.active and OfficeHours(directory.calendar, work.policy, each.county).next_open(work.now) == work.now
+    ]
+    if not at_work:
+        return
+    warnings = standing_warnings(work)
+    if any(each.kind == OrganisationKind.NCC for each in at_work):
+        give_new_warnings(work, warnings, at_work)
+    send_digests(work, at_work, warnings)
