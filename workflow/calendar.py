@@ -1,5 +1,6 @@
 """Working days by the government office calendar (政府行政機關辦公日曆表)."""
 
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -57,6 +58,15 @@ class Count:
     @property
     def due(self) -> date:
         return self.days[-1].date
+
+    @property
+    def working_days(self) -> int:
+        return sum(day.working for day in self.days)
+
+    def numbered(self) -> list[tuple[Day, int | None]]:
+        """Each day, with its place among the working days, or None if it is skipped."""
+        places = itertools.count(1)
+        return [(day, next(places) if day.working else None) for day in self.days]
 
 
 def _day(day: date, working: bool, name: Text | None) -> Day:

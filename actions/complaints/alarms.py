@@ -4,7 +4,7 @@ from typing import Any
 
 from actions.complaints.case_file import CaseFile
 from actions.complaints.conclude import iso, notice_context, recipients_of
-from actions.complaints.reminders import cancel_reminders, notice_kind, office_hours, wait_for
+from actions.complaints.reminders import NOTICE_OF, REMINDER, cancel_reminders, office_hours, wait_for
 from actions.desk import Work
 from actions.outbox import send_notice
 from storage.cases import Case
@@ -30,13 +30,13 @@ def raise_alarms(work: Work, payload: dict[str, Any]) -> None:
     hours = office_hours(work, case.task_county)
     owed, upcoming = alarms_owed(Alarm(payload["alarm"]), case.due_on, work.now, hours)
     if case.due_on < work.today:
-        cancel_reminders(work, case, Alarm.REMINDER)
+        cancel_reminders(work, case.number, REMINDER)
     file = CaseFile(work, case)
     days_late = hours.calendar.working_days_between(case.due_on, work.today, case.task_county)
     for alarm in owed:
         for party in TOLD_OF[alarm]:
             tell_of_deadline(
-                file, notice_kind(alarm), party, supervisors=alarm is Alarm.ESCALATION, working_days_late=days_late
+                file, NOTICE_OF[alarm], party, supervisors=alarm is Alarm.ESCALATION, working_days_late=days_late
             )
     if upcoming:
         wait_for(work, case.number, upcoming)

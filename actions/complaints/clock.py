@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 
 from actions.complaints.case_file import CaseFile
-from actions.complaints.reminders import cancel_reminders, start_reminders, stop_reminders
+from actions.complaints.reminders import TO_OPERATOR, cancel_reminders, start_reminders, stop_reminders
 from actions.journal import Entry
 from storage.tables.cases import dispatches
 from workflow.complaint.deadlines import REPLY, day_zero, waiting_for
@@ -49,6 +49,6 @@ def hand_over_clock(file: CaseFile) -> None:
     case = file.case
     if case.task != REPLY.name or case.due_on is None:
         return
-    cancel_reminders(file.work, case, only=Role.OPERATOR)
+    cancel_reminders(file.work, case.number, TO_OPERATOR)
     if case.due_on >= file.work.today:
         file.work.connection.execute(_RUNNING, {"case": case.id, "operator_id": case.operator_id})

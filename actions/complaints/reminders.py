@@ -15,12 +15,17 @@ from workflow.office_hours import OfficeHours
 from workflow.roles import Role
 
 TIMER = "reply"
+NOTICE_OF = {alarm: f"deadline/{alarm}" for alarm in Alarm}
+RECOUNTED = "deadline/recounted"
+
+# The sets of notices that can be called back.
+REMINDER = notices.c.kind == NOTICE_OF[Alarm.REMINDER]
+TO_OPERATOR = sa.and_(
+    notices.c.kind.in_([*NOTICE_OF.values(), RECOUNTED, "board/chase"]), notices.c.party == str(Role.OPERATOR)
+)
+ALL = sa.or_(notices.c.kind.in_(NOTICE_OF.values()), TO_OPERATOR)
 
 _DROP = timers.delete().where(timers.c.subject == sa.bindparam("number"), timers.c.kind == TIMER)
-
-
-def notice_kind(alarm: Alarm) -> str:
-    return f"deadline/{alarm}"
 
 
 def office_hours(work: Work, county: str | None) -> OfficeHours:
@@ -45,16 +50,13 @@ def drop_timer(work: Work, number: str) -> None:
 def stop_reminders(work: Work, case: Case) -> None:
     """The timer goes first: that waits for a worker who is raising an alarm, whose notices are then cancelled too."""
     drop_timer(work, case.number)
-    if case.due_on and case.due_on <= work.today:
-        cancel_reminders(work, case)
+    nothing_since_dispatch = case.dispatch_seq == case.version - 1
+    if not (nothing_since_dispatch and case.due_on and work.today < case.due_on):
+        cancel_reminders(work, case.number, ALL)
 
 
-def cancel_reminders(work: Work, case: Case, *alarms: Alarm, only: Role | None = None) -> None:
-    """Calls back the notices that have not gone: of ``alarms`` or else all, to one party or else to everyone."""
-    unsent = notices.update().where(
-        notices.c.subject == case.number,
-        notices.c.kind.in_([notice_kind(alarm) for alarm in alarms or Alarm]),
-        notices.c.state.in_([NoticeState.WAITING, NoticeState.FAILED]),
-        notices.c.party == only if only else sa.true(),
-    )
-    work.connection.execute(unsent.values(state=NoticeState.CANCELLED, lease=None))
+def cancel_reminders(work: Work, number: str, which: sa.ColumnElement[bool]) -> None:
+    """Calls back the notices that have not gone."""
+    unsent = notices.c.state.in_([NoticeState.WAITING, NoticeState.FAILED])
+    calling_back = notices.update().where(notices.c.subject == number, unsent, which)
+    work.connection.execute(calling_back.values(state=NoticeState.CANCELLED, lease=None))

@@ -10,6 +10,8 @@ calendar_days = sa.Table(
     required("day", sa.Date, primary_key=True),
     required("working", sa.Boolean),
     required("name"),
+    reference("imported_by", "users", nullable=True),
+    required("imported_at", Moment),
 )
 
 closures = sa.Table(
@@ -21,4 +23,5 @@ closures = sa.Table(
     required("counties", Json),  # empty for the whole country
     reference("entered_by", "users", nullable=True),
     required("entered_at", Moment),
+    sqlite_autoincrement=True,  # an old page's link must not remove a newer closure
 )

@@ -17,6 +17,8 @@ class Task:
     name: str
     holder: Role
     label: Text
+    day_zero: Text
+    """What the count starts from."""
 
     @property
     def statutory(self) -> bool:
@@ -25,15 +27,46 @@ class Task:
     def working_days(self, policy: Policy) -> int:
         return REPLY_WORKING_DAYS if self.statutory else int(getattr(policy, f"{self.name}_working_days"))
 
+    def basis(self, working_days: int) -> Text:
+        if self.statutory:
+            return Text(
+                "依要點四(六)，業者應於兩個工作日內回覆。派單日即收件日（附表五），依行政程序法第 48 條不算入。",
+                "Clause 四(六) allows two working days. The dispatch date is the date of receipt (附表五), "
+                "and by 行政程序法 §48 is not counted.",
+            )
+        return Text(
+            f"{working_days} 個工作日是本系統的管理目標，不是法定期限。",
+            f"{working_days} working {'day' if working_days == 1 else 'days'} is our own target, not a legal deadline.",
+        )
 
-LOG = Task("log", Role.WINDOW, Text("受理申訴", "Log the complaint"))
-DISPATCH = Task("dispatch", Role.WINDOW, Text("派單給業者", "Dispatch to the operator"))
-REPLY = Task("reply", Role.OPERATOR, Text("回覆處理方式", "Reply"))
-COMMISSION = Task("commission", Role.OPERATOR, Text("委託量測", "Commission a measurement"))
-REPORT = Task("report", Role.AGENCY, Text("量測並填報結果", "Measure and report"))
-CALCULATE = Task("calculate", Role.SYSTEM, Text("計算量測結果", "Calculate the result"))
-DELIVER = Task("deliver", Role.OPERATOR, Text("回覆量測結果", "Deliver the result"))
-ARCHIVE = Task("archive", Role.OPERATOR, Text("歸檔結案", "Archive"))
+
+LOG = Task("log", Role.WINDOW, Text("受理申訴", "Log the complaint"), Text("收到申訴", "submitted"))
+DISPATCH = Task(
+    "dispatch",
+    Role.WINDOW,
+    Text("派單給業者", "Dispatch to the operator"),
+    Text("受理或業者退回", "logged or returned"),
+)
+REPLY = Task("reply", Role.OPERATOR, Text("回覆處理方式", "Reply"), Text("派單日", "dispatched"))
+COMMISSION = Task(
+    "commission",
+    Role.OPERATOR,
+    Text("委託量測", "Commission a measurement"),
+    Text("申請人仍有疑慮", "the applicant insisted"),
+)
+REPORT = Task(
+    "report",
+    Role.AGENCY,
+    Text("量測並填報結果", "Measure and report"),
+    Text("預定量測日或報告退回日", "the planned visit, or the report came back"),
+)
+CALCULATE = Task(
+    "calculate", Role.SYSTEM, Text("計算量測結果", "Calculate the result"), Text("收到量測報告", "the report was filed")
+)
+DELIVER = Task(
+    "deliver", Role.OPERATOR, Text("回覆量測結果", "Deliver the result"), Text("取得量測結果", "the result was ready")
+)
+ARCHIVE = Task("archive", Role.OPERATOR, Text("歸檔結案", "Archive"), Text("最近一次辦理", "the latest step"))
 
 TASKS = {task.name: task for task in (LOG, DISPATCH, REPLY, COMMISSION, REPORT, CALCULATE, DELIVER, ARCHIVE)}
 

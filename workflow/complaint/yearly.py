@@ -6,6 +6,13 @@ from language import Text
 from language.dates import day_text
 from workflow.refusals import Conflict
 
+BASIS = Text(
+    "依要點四(四)，同一座電臺一年內委託量測以一次為原則；期間依行政程序法第 48 條第 2、3 項計算。"
+    "末日遇假日不順延，是本系統的作法。",
+    "By clause 四(四), a station is measured once a year in principle. The year is counted by 行政程序法 §48(2)–(3). "
+    "That a holiday does not extend it is our own decision.",
+)
+
 
 def free_from(measured_on: date) -> date:
     """The first day outside the year, by 行政程序法 §48(2)–(3). Ours: holidays do not extend it."""

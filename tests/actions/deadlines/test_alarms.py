@@ -11,7 +11,7 @@ from emfdesk.demo import cast
 from storage.queues import TIMERS
 from storage.tables.outbox import timers
 from tasks.runner import Runner
-from tests.support.deadlines import alarms_of, run_until, wait_until_blocked
+from tests.support.deadlines import alarms_of, run_until, wait_until_blocked, words_of
 
 ENGINEER, SUPERVISOR = "engineer@alpha.example.test", "supervisor@alpha.example.test"
 OVERDUE = [("overdue", "operator"), ("overdue", "window"), ("overdue", "ncc")]
@@ -44,12 +44,10 @@ def test_an_unanswered_dispatch_is_reminded_then_reported_then_escalated(office)
 def test_each_alarm_names_the_case_the_clause_and_the_date(lite, language):
     number = lite.case("dispatched")
     run_until(lite, "2025-03-12")
-    sent = [row for row in lite.notices(number) if row.kind.startswith("deadline/")]
-    assert len(sent) == 5
-    for row in sent:
-        words = lite.desk.composer.words(type("Notice", (), {**row._mapping, "language": language}))
-        text = "\n".join(words.paragraphs)
-        assert number in words.subject
+    assert len(alarms_of(lite, number)) == 5
+    for alarm in alarms_of(lite, number):
+        subject, text = words_of(lite, alarm, language)
+        assert number in subject
         assert "四(六)" in text
         assert {"zh": "114/03/05（三）", "en": "Wed 5 Mar 2025"}[language] in text
 

@@ -1,0 +1,45 @@
+"""A case's dates counted out on its page, and the private feed of one's own."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+
+from actions.calendar.counts import case_deadlines
+from actions.calendar.feed import calendar_feed, feed_status, replace_feed_link, revoke_feed_link
+from actions.complaints.views import CaseView
+from formats.icalendar import MEDIA_TYPE
+from language import Text
+from web.site import CasePanel
+from web.visit import FORM_METHODS, Page, Visit
+
+router = APIRouter()
+
+
+def _deadlines(visit: Visit, case: CaseView) -> dict[str, Any]:
+    """Read once for both panels."""
+    if not hasattr(visit.request.state, "deadlines"):
+        visit.request.state.deadlines = case_deadlines(visit.desk, visit.actor, case.number)
+    return dict(visit.request.state.deadlines)
+
+
+CASE_PANELS = [
+    CasePanel("task", 10, "calendar/current_panel.html", _deadlines),
+    CasePanel("side", 10, "calendar/past_panel.html", _deadlines),
+]
+
+
+@router.api_route("/calendar/feed", methods=FORM_METHODS)
+def feed_page(visit: Page) -> Response:
+    link = replace_feed_link(visit.desk, visit.actor) if visit.is_post else None
+    return visit.render("calendar/feed.html", link=link, status=feed_status(visit.desk, visit.actor))
+
+
+@router.post("/calendar/feed/revoke")
+def revoke_feed(visit: Page) -> Response:
+    revoke_feed_link(visit.desk, visit.actor)
+    return visit.redirect("/calendar/feed", Text("訂閱連結已停用。", "The link no longer works."))
+
+
+@router.api_route("/feeds/{token}.ics", methods=["GET", "HEAD"])
+def feed(request: Request, token: str) -> Response:
+    return Response(calendar_feed(request.app.state.desk, token), media_type=MEDIA_TYPE)
