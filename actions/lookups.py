@@ -3,7 +3,7 @@
 from datetime import date
 
 from actions.desk import Work
-from formats.values import roc_date
+from formats.values import fold, roc_date
 from language import InvalidInput, Text
 from storage.directory import Organisation
 from storage.stations import Station, station_by_code
@@ -28,7 +28,7 @@ def find_organisation(work: Work, kind: OrganisationKind, name_or_id: str | int,
 
 def find_station(work: Work, code: str, field: str, operator: Organisation | None = None) -> Station:
     """With ``operator``, another's station is refused in the same words as one that does not exist."""
-    station = station_by_code(work.connection, code) or station_by_code(work.connection, code.upper())
+    station = station_by_code(work.connection, fold(code)) or station_by_code(work.connection, fold(code).upper())
     if operator and (station is None or station.operator_id != operator.id):
         raise InvalidInput.of(
             f"{operator.name}沒有編號為「{code}」的電臺。", f'{operator.name} has no station "{code}".', field=field

@@ -11,7 +11,7 @@ from datetime import date
 from functools import partial
 from typing import Any, Generic, Literal, TypeVar
 
-from formats.addresses import county_of, parse_county, parse_degrees
+from formats.addresses import LATITUDES, LONGITUDES, county_of, parse_county, parse_degrees
 from formats.addresses.spelling import MAX_ADDRESS_LENGTH
 from formats.carriers import Carrier, CarriersColumn
 from formats.cells import Cell
@@ -20,6 +20,8 @@ from formats.quantities import split_unit
 from formats.tables import Column, Notation, NumberColumn, Table, read_table
 from formats.values import fold, parse_date, parse_email, parse_phone, refusal
 from language import InvalidInput, Problem, Text
+
+MAX_CODE_LENGTH = 64
 
 Service = Literal["mobile", "phs", "other"]
 Record = TypeVar("Record")
@@ -49,7 +51,7 @@ class ContactRecord:
     mobile: str | None
     fax: str | None
     email: str | None
-    is_supervisor: bool
+    supervisor: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,6 +120,9 @@ def parse_code(value: object) -> str:
             "已被試算表轉成日期或科學記號，請將此欄設為文字後重新輸入",
             "was turned into a date or a rounded number by a spreadsheet; format the column as text and retype it",
         )
+    # These would lead to some other page than the station's.
+    if re.fullmatch(r"new|(.*/)?\.\.?(/.*)?|.*/edit", code):
+        raise refusal(value, "不能作為電臺編號", "cannot be a station's code")
     return code
 
 
@@ -162,7 +167,7 @@ _CODE = Column(
     Text("電臺編號", "Station code"),
     parse_code,
     aliases=("基地臺編號", "電臺代碼", "站臺編號", "Station ID", "Station number", "Station no"),
-    max_length=64,
+    max_length=MAX_CODE_LENGTH,
 )
 _OPERATOR_NAMES = ("業者", "受理業者", "業者名稱", "電信業者", "所屬業者", "Company", "Operator name")
 
@@ -179,14 +184,13 @@ STATION_COLUMNS = (
         max_length=MAX_ADDRESS_LENGTH,
     ),
     Column("county", Text("縣市", "County"), parse_county, required=False, aliases=("縣市別", "City")),
-    # Wide enough for Taiping Island and Matsu, and narrow enough to catch swapped or projected coordinates.
-    _DegreesColumn("latitude", Text("緯度", "Latitude"), required=False, aliases=("Lat", "北緯"), bounds=(10, 27)),
+    _DegreesColumn("latitude", Text("緯度", "Latitude"), required=False, aliases=("Lat", "北緯"), bounds=LATITUDES),
     _DegreesColumn(
         "longitude",
         Text("經度", "Longitude"),
         required=False,
         aliases=("Lon", "Lng", "Long", "東經"),
-        bounds=(114, 124),
+        bounds=LONGITUDES,
     ),
     Column(
         "service",
@@ -225,7 +229,7 @@ CONTACT_COLUMNS = (
         "email", Text("電子郵件", "Email"), parse_email, required=False, aliases=("電子信箱", "信箱", "Email address")
     ),
     Column(
-        "is_supervisor",
+        "supervisor",
         Text("主管", "Supervisor"),
         partial(_choice, _TICKS, "是 (yes), 否 (no)"),
         required=False,
@@ -251,10 +255,14 @@ def read_stations(data: bytes) -> Records[StationRecord]:
     return Records(read_table(data, STATION_COLUMNS), _station, lambda station: station.code)
 
 
-def _station(values: dict[str, Any]) -> StationRecord:
-    if (values["latitude"] is None) != (values["longitude"] is None):
-        absent = "latitude" if values["latitude"] is None else "longitude"
+def check_coordinates(latitude: float | None, longitude: float | None) -> None:
+    if (latitude is None) != (longitude is None):
+        absent = "latitude" if latitude is None else "longitude"
         raise InvalidInput.of("緯度與經度須同時填寫", "Give both latitude and longitude, or neither", field=absent)
+
+
+def _station(values: dict[str, Any]) -> StationRecord:
+    check_coordinates(values["latitude"], values["longitude"])
     stated, implied = values["county"], county_of(values["address"])
     if stated and implied and stated != implied:
         raise InvalidInput.of(
@@ -270,10 +278,16 @@ def read_contacts(data: bytes) -> Records[ContactRecord]:
     return Records(read_table(data, CONTACT_COLUMNS), _contact, lambda contact: (contact.operator, contact.name))
 
 
+def check_reachable(contact: dict[str, Any]) -> None:
+    if not any(contact[key] for key in ("phone", "mobile", "fax", "email")):
+        raise InvalidInput.of(
+            "須有電話、傳真或電子郵件", "A phone, a fax or an email address is required", field="phone"
+        )
+
+
 def _contact(values: dict[str, Any]) -> ContactRecord:
-    if not any(values[key] for key in ("phone", "mobile", "fax", "email")):
-        raise InvalidInput.of("須有電話、傳真或電子郵件", "A phone, a fax or an email address is required")
-    values["is_supervisor"] = bool(values["is_supervisor"])
+    check_reachable(values)
+    values["supervisor"] = bool(values["supervisor"])
     return ContactRecord(**values)
 
 

@@ -50,6 +50,7 @@ class Table:
         self._width = max(len(cells) for _, cells in header.rows)
         self.headings = {place.column.key: place.heading for place in header.placed}
         """The declared columns that the file has, and what it calls them."""
+        self.estimate_rows = sheet.estimate_rows
         self.ignored_columns = header.ignored
         self.titles = [
             " ".join(clean_text(cell) for cell in cells if cell != "")

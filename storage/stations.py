@@ -19,6 +19,7 @@ class Station:
     name: str
     operator_id: int
     address: str
+    address_digest: int | None = None
     county: str | None
     service: str
     eirp_limit_dbm: float | None

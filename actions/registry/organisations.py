@@ -15,6 +15,13 @@ from workflow.roles import Actor, OrganisationKind, Role
 
 KEEPERS = (Role.ADMIN, Role.NCC, Role.SYSTEM)
 """Who keeps the whole registry. An operator keeps its own stations and contacts."""
+REGISTRY_ROLES = (*KEEPERS, Role.WINDOW, Role.OPERATOR)
+"""Who may read it."""
+
+
+def own_operator_id(actor: Actor) -> int | None:
+    """The one operator whose stations the actor sees; None for those who see all."""
+    return actor.organisation_id or 0 if actor.role == Role.OPERATOR else None
 
 
 class OrganisationDetails(Command):

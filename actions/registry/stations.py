@@ -1,24 +1,37 @@
 """Adding, changing and listing stations."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from actions.access import require_role
-from actions.commands import Command, Line, Name, Number, parse
+from actions.commands import Command, Line, Name, Number, RowId, parse
 from actions.desk import Desk, Work
 from actions.lookups import find_organisation
-from actions.registry.organisations import KEEPERS
-from formats.addresses import county_of
-from language import InvalidInput
+from actions.registry.indexing import entries_for
+from actions.registry.organisations import KEEPERS, REGISTRY_ROLES, own_operator_id
+from formats.addresses import LATITUDES, LONGITUDES, county_of, parse_degrees
+from formats.addresses.spelling import MAX_ADDRESS_LENGTH
+from formats.carriers import MAX_CARRIERS
+from formats.registry import MAX_CODE_LENGTH, Service, check_coordinates, parse_code
+from language import InvalidInput, Text
 from storage.database import upsert
+from storage.station_search import add_to_index, address_digest
 from storage.stations import Station, station_by_code
 from storage.tables.stations import stations
 from workflow.refusals import NotFound
 from workflow.roles import Actor, OrganisationKind, Role
 
 PAGE_SIZE = 50
+SERVICE_LABELS = {
+    "mobile": Text("行動寬頻", "Mobile broadband"),
+    "phs": Text("PHS", "PHS"),
+    "other": Text("其他", "Other"),
+}
+
+_DEGREES = BeforeValidator(lambda value: parse_degrees(value) if isinstance(value, str) else value)
 
 
 class Carrier(Command):
@@ -27,21 +40,60 @@ class Carrier(Command):
 
 
 class StationDetails(Command):
-    code: Name
-    name: Name
+    code: Annotated[Name, Field(max_length=MAX_CODE_LENGTH), AfterValidator(parse_code)]
+    name: Line
     operator: Name
-    address: Line
-    service: Literal["mobile", "phs", "other"] = "mobile"
+    address: Annotated[Line, Field(max_length=MAX_ADDRESS_LENGTH)]
+    service: Service = "mobile"
     eirp_limit_dbm: Annotated[Number, Field(ge=-30, le=120)] | None = None
-    carriers: Annotated[list[Carrier], Field(max_length=50)] = []
-    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    carriers: Annotated[list[Carrier], Field(max_length=MAX_CARRIERS)] = []
+    latitude: Annotated[Number, Field(ge=LATITUDES[0], le=LATITUDES[1]), _DEGREES] | None = None
+    longitude: Annotated[Number, Field(ge=LONGITUDES[0], le=LONGITUDES[1]), _DEGREES] | None = None
+    active: bool = True
+    """False once it has been taken down: it keeps its history, and searches pass over it."""
+
+    @model_validator(mode="after")
+    def _has_whole_position(self) -> Self:
+        check_coordinates(self.latitude, self.longitude)
+        return self
+
+
+class StationFilter(Command):
+    operator_id: RowId | None = None
+    cursor: Name | None = None
+
+
+@dataclass(frozen=True)
+class StationView:
+    code: str
+    name: str
+    operator: str
+    operator_id: int
+    address: str
+    county: str | None
+    service: str
+    eirp_limit_dbm: float | None
+    carriers: list[dict[str, Any]]
+    latitude: float | None
+    longitude: float | None
+    active: bool
+
+
+@dataclass(frozen=True)
+class StationPage:
+    items: list[StationView]
+    next: str | None
+
+
+def view_of(work: Work, station: Station) -> StationView:
+    stored = {name: value for name, value in vars(station).items() if name in StationView.__dataclass_fields__}
+    operator = work.directory.organisations[station.operator_id]
+    return StationView(**stored | {"operator": operator.name, "carriers": station.carriers or []})
 
 
 def open_station(work: Work, code: str) -> Station:
     actor, station = work.actor, station_by_code(work.connection, code) if code.isprintable() else None
-    owns = station and actor.role == Role.OPERATOR and station.operator_id == actor.organisation_id
-    if station is None or not (owns or actor.role in (*KEEPERS, Role.WINDOW)):
+    if station is None or actor.role not in REGISTRY_ROLES or own_operator_id(actor) not in (None, station.operator_id):
         raise NotFound
     return station
 
@@ -49,21 +101,27 @@ def open_station(work: Work, code: str) -> Station:
 def save_station(desk: Desk, actor: Actor, body: Mapping[str, Any], code: str | None = None) -> str:
     """Add a station, or change the one with ``code``. Returns its code."""
     require_role(actor, *KEEPERS, Role.OPERATOR)
-    command = parse(StationDetails, body)
+    command = parse(StationDetails, {"code": code, **body})
 
     def act(work: Work) -> str:
+        existing = None if code is None else open_station(work, code)
         operator = find_organisation(work, OrganisationKind.OPERATOR, command.operator, "operator")
-        if actor.role == Role.OPERATOR and operator.id != actor.organisation_id:
+        if own_operator_id(actor) not in (None, operator.id):
             raise InvalidInput.of("只能維護貴公司的電臺。", "You can keep only your own stations.", field="operator")
+        # An import may have given the county in a column of its own.
+        county = county_of(command.address) or (existing.county if existing else None)
         row = command.model_dump(exclude={"operator"}) | {
             "operator_id": operator.id,
-            "county": county_of(command.address),
+            "county": county,
+            "address_digest": address_digest(command.address, county),
         }
-        if code:
-            del row["code"]
-            work.connection.execute(stations.update().where(stations.c.id == open_station(work, code).id), row)
-            return code
-        if not work.connection.scalar(
+        row["carriers"].sort(key=lambda carrier: carrier["frequency_mhz"])
+        add_to_index(work.connection, entries_for([(command.address, county)]))
+        if existing:
+            if command.code != existing.code:
+                raise InvalidInput.of("電臺編號不能更改。", "A station's code cannot be changed.", field="code")
+            work.connection.execute(stations.update().where(stations.c.id == existing.id), row)
+        elif not work.connection.scalar(
             upsert(work.connection, stations).on_conflict_do_nothing().returning(stations.c.id), row
         ):
             raise InvalidInput.of("已有這個編號的電臺。", "A station has that code already.", field="code")
@@ -72,11 +130,13 @@ def save_station(desk: Desk, actor: Actor, body: Mapping[str, Any], code: str | 
     return desk.run(actor, act)
 
 
-def list_stations(desk: Desk, actor: Actor, after: str = "") -> list[Station]:
+def list_stations(desk: Desk, actor: Actor, query: Mapping[str, Any]) -> StationPage:
     """One page, by code."""
-    require_role(actor, *KEEPERS, Role.WINDOW, Role.OPERATOR)
-    query = stations.select().where(stations.c.code > after).order_by(stations.c.code).limit(PAGE_SIZE)
-    if actor.role == Role.OPERATOR:
-        query = query.where(stations.c.operator_id == actor.organisation_id)
-    with desk.database.read() as connection:
-        return [Station(**row) for row in connection.execute(query).mappings()]
+    require_role(actor, *REGISTRY_ROLES)
+    wanted = parse(StationFilter, query)
+    owners = {own_operator_id(actor), wanted.operator_id} - {None}
+    conditions = [stations.c.code > (wanted.cursor or ""), *(stations.c.operator_id == owner for owner in owners)]
+    page = stations.select().where(*conditions).order_by(stations.c.code).limit(PAGE_SIZE + 1)
+    with desk.reading(actor) as work:
+        found = [view_of(work, Station(**row)) for row in work.connection.execute(page).mappings().all()]
+    return StationPage(found[:PAGE_SIZE], found[PAGE_SIZE - 1].code if len(found) > PAGE_SIZE else None)

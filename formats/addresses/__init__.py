@@ -1,6 +1,14 @@
 """Taiwanese addresses: parsing, keys for an indexed search, and ranking."""
 
-from formats.addresses.coordinates import Box, bounding_box, distance_m, parse_degrees
+from formats.addresses.coordinates import (
+    LATITUDES,
+    LONGITUDES,
+    Box,
+    bounding_box,
+    distance_m,
+    parse_degrees,
+    parse_position,
+)
 from formats.addresses.districts import COUNTIES, Area, parse_county
 from formats.addresses.index import INDEX_VERSION, ROWS_EACH_WAY, Entry, index_entries, lookups
 from formats.addresses.matching import Match, MatchKind, match, rank
@@ -9,6 +17,8 @@ from formats.addresses.parsing import Address, Spot, county_of, parse_address
 __all__ = [
     "COUNTIES",
     "INDEX_VERSION",
+    "LATITUDES",
+    "LONGITUDES",
     "ROWS_EACH_WAY",
     "Address",
     "Area",
@@ -26,5 +36,6 @@ __all__ = [
     "parse_address",
     "parse_county",
     "parse_degrees",
+    "parse_position",
     "rank",
 ]

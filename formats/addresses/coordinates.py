@@ -5,6 +5,10 @@ import re
 from typing import NamedTuple
 
 from formats.values import fold, parse_number, refusal
+from language import InvalidInput
+
+# Wide enough for Taiping Island and Matsu, and narrow enough to catch swapped or projected coordinates.
+LATITUDES, LONGITUDES = (10, 27), (114, 124)
 
 _EARTH_RADIUS_M = 6_371_008.8
 _SEXAGESIMAL = re.compile(
@@ -44,3 +48,16 @@ def parse_degrees(value: object, *, decimal_comma: bool = False) -> float:
                 raise refusal(value, "的分或秒不可達 60", "has minutes or seconds of 60 or more")
             return degrees + minutes / 60 + seconds / 3600
     return parse_number(value, decimal_comma=decimal_comma)
+
+
+def parse_position(text: str) -> tuple[float, float] | None:
+    """Latitude and longitude from a pair in either order, as a map copies it; None if the text is something else."""
+    bare = fold(text).strip("()@ ")
+    for gap in re.finditer(r"\s*[,、;/]\s*|\s+|(?<=[\d度分秒])(?=東經|北緯)", bare):
+        try:
+            latitude, longitude = sorted(map(parse_degrees, (bare[: gap.start()], bare[gap.end() :])))
+        except InvalidInput:
+            continue
+        if LATITUDES[0] <= latitude <= LATITUDES[1] and LONGITUDES[0] <= longitude <= LONGITUDES[1]:
+            return latitude, longitude
+    return None

@@ -9,14 +9,20 @@ from formats.cells.xlsx import xlsx_sheets
 from formats.text import decode
 from language import InvalidInput
 
-__all__ = ["MAX_FILE_BYTES", "MAX_ROWS", "Cell", "NumberedRow", "Sheet", "read_cells", "read_sheets"]
+__all__ = ["MAX_FILE_BYTES", "MAX_ROWS", "Cell", "NumberedRow", "Sheet", "check_size", "read_cells", "read_sheets"]
+
+
+def check_size(size: int, field: str | None = None) -> None:
+    if size > MAX_FILE_BYTES:
+        limit_mb = MAX_FILE_BYTES >> 20
+        raise InvalidInput.of(
+            f"檔案超過 {limit_mb} MB 的上限", f"The file is over the limit of {limit_mb} MB", field=field
+        )
 
 
 def read_sheets(data: bytes | str) -> list[Sheet]:
     """A workbook's sheets, or one for a text file. A ``str`` is pasted text."""
-    if len(data) > MAX_FILE_BYTES:
-        limit_mb = MAX_FILE_BYTES >> 20
-        raise InvalidInput.of(f"檔案超過 {limit_mb} MB 的上限", f"The file is over the limit of {limit_mb} MB")
+    check_size(len(data))
     sheets = [delimited_sheet(data.lstrip("\ufeff"))] if isinstance(data, str) else _sheets_of(data)
     if len(sheets) > MAX_SHEETS:
         raise InvalidInput.of(f"工作表超過 {MAX_SHEETS} 張的上限", f"The file has more than {MAX_SHEETS} sheets")

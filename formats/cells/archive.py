@@ -40,6 +40,10 @@ def chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
         raise damaged() from None
 
 
+def count_tags(archive: zipfile.ZipFile, name: str, tag: bytes) -> int:
+    return sum(chunk.count(tag) for chunk in chunks(archive, name))
+
+
 def parse_part(
     archive: zipfile.ZipFile,
     name: str,

@@ -16,12 +16,13 @@ _GUARDED = re.compile(r"""="([^"]*)"|'([-=+@＝＋－＠].*|\d+)""", re.S)
 
 
 def delimited_sheet(text: str) -> Sheet:
-    check_position(text.rstrip().count("\n") + 1, 0)
+    lines = text.rstrip().count("\n") + 1
+    check_position(lines, 0)
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = max("\t;,", key=partial(_agreement, text[:200_000]))
-    return Sheet("", partial(_rows, text, delimiter), delimiter, _uses_decimal_comma(text, delimiter))
+    return Sheet("", partial(_rows, text, delimiter), lambda: lines, delimiter, _uses_decimal_comma(text, delimiter))
 
 
 def _lines(text: str) -> Iterator[str]:

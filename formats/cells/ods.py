@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from zipfile import ZipFile
 
-from formats.cells.archive import chunks, parse_part
+from formats.cells.archive import chunks, count_tags, parse_part
 from formats.cells.sheet import (
     MAX_CELL_LENGTH,
     MAX_SHEETS,
@@ -26,7 +26,10 @@ def ods_sheets(archive: ZipFile) -> list[Sheet]:
     for chunk in chunks(archive, "content.xml"):
         count += len(_TABLE.findall(tail + chunk))
         tail = chunk[-12:]
-    return [Sheet(str(index + 1), partial(_rows, archive, index)) for index in range(min(count, MAX_SHEETS + 1))]
+    estimate = partial(count_tags, archive, "content.xml", b"</table:table-row>")
+    return [
+        Sheet(str(index + 1), partial(_rows, archive, index), estimate) for index in range(min(count, MAX_SHEETS + 1))
+    ]
 
 
 class _Reader:

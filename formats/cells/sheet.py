@@ -27,6 +27,8 @@ class Sheet:
 
     name: str
     rows: Callable[[], Iterator[NumberedRow]]
+    estimate_rows: Callable[[], int]
+    """Quick and rough, for a progress bar."""
     delimiter: str | None = None
     decimal_comma: bool = False
 

@@ -24,7 +24,10 @@ def xls_sheets(data: bytes) -> list[Sheet]:
         finished = subprocess.run(command, input=data, capture_output=True, timeout=_TIMEOUT_S, check=True)
     except subprocess.SubprocessError:
         raise damaged() from None
-    return [Sheet(sheet["name"], partial(_rows, sheet)) for sheet in json.loads(finished.stdout)]
+    return [
+        Sheet(sheet["name"], partial(_rows, sheet), partial(len, sheet["rows"]))
+        for sheet in json.loads(finished.stdout)
+    ]
 
 
 def _rows(sheet: dict[str, Any]) -> Iterator[NumberedRow]:

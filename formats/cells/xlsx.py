@@ -12,7 +12,7 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache, partial
 from zipfile import ZipFile
 
-from formats.cells.archive import chunks, parse_part
+from formats.cells.archive import chunks, count_tags, parse_part
 from formats.cells.sheet import (
     MAX_CELL_LENGTH,
     MAX_ROWS,
@@ -45,7 +45,10 @@ def xlsx_sheets(archive: ZipFile) -> list[Sheet]:
     for tag, found in settings:
         if tag == "sheet" and found.get("state", "visible") == "visible":
             link = next((value for key, value in found.items() if key.endswith(":id")), None)
-            sheets.append(Sheet(found.get("name", ""), partial(_rows, book, targets.get(link, ""))))
+            part = targets.get(link, "")
+            sheets.append(
+                Sheet(found.get("name", ""), partial(_rows, book, part), partial(count_tags, archive, part, b"row>"))
+            )
     return sheets
 
 

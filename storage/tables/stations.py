@@ -1,8 +1,24 @@
-"""The registry of licensed stations (電臺)."""
+"""The registry of licensed stations (電臺), the index of their addresses, and imports."""
+
+from typing import Any
 
 import sqlalchemy as sa
 
-from storage.columns import Json, flag, identifier, metadata, optional, reference, required
+from storage.columns import Json, Moment, flag, identifier, metadata, optional, reference, required
+
+
+def _details() -> list[sa.Column[Any]]:
+    return [
+        required("address"),
+        optional("address_digest", sa.BigInteger),  # joins it to address_index
+        optional("county"),
+        required("service"),  # mobile, phs, other
+        optional("eirp_limit_dbm", sa.Float),  # from the licence, where the service sets none
+        optional("carriers", Json),  # [{"frequency_mhz", "bandwidth_mhz"}]
+        optional("latitude", sa.Float),
+        optional("longitude", sa.Float),
+    ]
+
 
 stations = sa.Table(
     "stations",
@@ -11,13 +27,55 @@ stations = sa.Table(
     required("code", unique=True),
     required("name"),
     reference("operator_id", "organisations"),
-    required("address"),
-    optional("county"),
-    required("service"),  # mobile, phs, other
-    optional("eirp_limit_dbm", sa.Float),  # from the licence, where the service sets none
-    optional("carriers", Json),  # [{"frequency_mhz", "bandwidth_mhz"}]
-    optional("latitude", sa.Float),
-    optional("longitude", sa.Float),
+    *_details(),
     flag("active", default=True),
     sa.Index(None, "operator_id", "code"),
+    sa.Index(None, "address_digest"),
+    sa.Index(None, "latitude", "longitude"),
+)
+
+# Rows describe an address, not a station, and find nothing until a station has that digest.
+# So an import writes them ahead of its one transaction, and nothing ever has to change or delete them.
+address_index = sa.Table(
+    "address_index",
+    metadata,
+    required("key", primary_key=True),
+    required("position", sa.BigInteger, primary_key=True, autoincrement=False),
+    required("digest", sa.BigInteger, primary_key=True, autoincrement=False),
+    sqlite_with_rowid=False,
+)
+
+# What a running import will add or change, so that one statement can apply it all.
+staged_stations = sa.Table(
+    "staged_stations",
+    metadata,
+    required("batch", sa.BigInteger, primary_key=True, autoincrement=False),
+    required("row", sa.Integer, primary_key=True, autoincrement=False),
+    required("code"),
+    required("name"),
+    required("operator_name"),  # not its id, since the import may also be adding the operator
+    *_details(),
+    sqlite_with_rowid=False,
+)
+
+imports = sa.Table(
+    "imports",
+    metadata,
+    identifier(),
+    required("kind"),  # stations, contacts, measurements
+    required("filename"),
+    reference("user_id", "users", index=True),
+    flag("add_organisations"),
+    required("state"),  # see actions.registry.imports.uploads.ImportState
+    optional("progress", Json),
+    optional("report", Json),
+    required("created_at", Moment),
+)
+
+# Apart from its import, whose progress is rewritten every second. Deleted once the import has ended.
+import_files = sa.Table(
+    "import_files",
+    metadata,
+    reference("import_id", "imports", primary_key=True, autoincrement=False),
+    required("content", sa.LargeBinary),
 )

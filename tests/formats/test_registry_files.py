@@ -82,7 +82,7 @@ def test_doubtful_carriers_are_refused(written):
 
 def test_the_contact_form_reads_like_a_plain_list_in_every_format():
     plain = records(read_contacts((SAMPLES / "contacts.csv").read_bytes()))
-    assert [(contact.operator, contact.phone, contact.is_supervisor) for contact in plain] == [
+    assert [(contact.operator, contact.phone, contact.supervisor) for contact in plain] == [
         ("甲電信", "02-2000-0001#12", True),
         ("甲電信", "03-500-0002", False),
         ("乙電信", "049-200-0003", False),

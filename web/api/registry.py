@@ -1,33 +1,30 @@
-"""Organisations, their contacts, and stations."""
+"""Organisations, their contacts, and mergers."""
 
-from typing import Annotated
+from fastapi import APIRouter, Response
 
-from fastapi import APIRouter, Query, Response
-from pydantic import BaseModel
-
-from actions.commands import Name
-from actions.registry.contacts import ContactList, contact_list_form, set_contacts
+from actions.registry.contacts import (
+    ContactList,
+    FiledList,
+    contact_list_form,
+    filed_list_form,
+    filed_lists,
+    set_contacts,
+)
 from actions.registry.listing import list_organisations
+from actions.registry.merger import Holdings, Merger, merge_operator, preview_merger
 from actions.registry.organisations import (
     NewOrganisation,
     OrganisationDetails,
     create_organisation,
     update_organisation,
 )
-from actions.registry.stations import PAGE_SIZE, StationDetails, list_stations, open_station, save_station
 from actions.rendering import PDF
 from storage.directory import Organisation
-from storage.stations import Station
 from web.call import Body, Caller, PathId
 from web.downloads import download
 from web.openapi import gives, takes
 
 router = APIRouter(tags=["registry"])
-
-
-class StationPage(BaseModel):
-    items: list[Station]
-    next: str | None
 
 
 def _organisation(call: Caller, organisation_id: int) -> Organisation:
@@ -52,33 +49,34 @@ def change_organisation(call: Caller, organisation_id: PathId, body: Body) -> Or
 
 @router.put("/organisations/{organisation_id}/contacts", openapi_extra=takes(ContactList))
 def change_contacts(call: Caller, organisation_id: PathId, body: Body) -> Organisation:
+    """Replaces the list. A change to an operator's is reported to NCC with 附表四."""
     set_contacts(call.desk, call.actor, organisation_id, body)
     return _organisation(call, organisation_id)
+
+
+@router.get("/organisations/{organisation_id}/contacts/filed")
+def filed_contact_lists(call: Caller, organisation_id: PathId) -> list[FiledList]:
+    return filed_lists(call.desk, call.actor, organisation_id)
+
+
+@router.get("/organisations/{organisation_id}/contacts/filed/{revision}", response_class=Response, responses=gives(PDF))
+def filed_contact_list(call: Caller, organisation_id: PathId, revision: PathId) -> Response:
+    return download(filed_list_form(call.desk, call.actor, organisation_id, revision))
+
+
+@router.get("/organisations/{organisation_id}/merger")
+def merger_preview(call: Caller, organisation_id: PathId) -> Holdings:
+    """What a merger of this operator would move."""
+    return preview_merger(call.desk, call.actor, organisation_id)
+
+
+@router.post("/organisations/{organisation_id}/merger", openapi_extra=takes(Merger))
+def merge(call: Caller, organisation_id: PathId, body: Body) -> Holdings:
+    """Merge this operator into its successor. It cannot be undone."""
+    return merge_operator(call.desk, call.actor, organisation_id, body)
 
 
 @router.get("/contacts.pdf", response_class=Response, responses=gives(PDF))
 def contact_list(call: Caller) -> Response:
     """附表四."""
     return download(contact_list_form(call.desk, call.actor))
-
-
-@router.get("/stations")
-def stations(call: Caller, cursor: Annotated[Name | None, Query()] = None) -> StationPage:
-    found = list_stations(call.desk, call.actor, cursor or "")
-    return StationPage(items=found, next=found[-1].code if len(found) == PAGE_SIZE else None)
-
-
-@router.post("/stations", status_code=201, openapi_extra=takes(StationDetails))
-def add_station(call: Caller, body: Body) -> Station:
-    return station(call, save_station(call.desk, call.actor, body))
-
-
-@router.get("/stations/{code}")
-def station(call: Caller, code: str) -> Station:
-    with call.desk.reading(call.actor) as work:
-        return open_station(work, code)
-
-
-@router.put("/stations/{code}", openapi_extra=takes(StationDetails))
-def change_station(call: Caller, code: str, body: Body) -> Station:
-    return station(call, save_station(call.desk, call.actor, body, code))

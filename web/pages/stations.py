@@ -1,4 +1,4 @@
-"""The list of stations, and the form that adds or changes one."""
+"""The list of stations, a station's page, and the form that adds or changes one."""
 
 from dataclasses import asdict
 from urllib.parse import quote
@@ -7,39 +7,51 @@ from fastapi import APIRouter, Response
 
 from actions.access import require_role
 from actions.registry.listing import list_organisations
-from actions.registry.stations import PAGE_SIZE, list_stations, open_station, save_station
-from formats.values import clean_text
+from actions.registry.search import MATCH_LABELS, find_stations
+from actions.registry.station_record import read_station
+from actions.registry.stations import SERVICE_LABELS, list_stations, save_station
 from language import Text
+from storage.directory import Organisation
 from web.site import NavItem
 from web.visit import FORM_METHODS, Page, Visit
+from workflow.calendar import taipei_date
 from workflow.roles import OrganisationKind, Role
 
 router = APIRouter(prefix="/stations")
 NAV = [NavItem(50, Text("電臺", "Stations"), "/stations", (Role.ADMIN, Role.NCC, Role.WINDOW, Role.OPERATOR))]
 
 
-def _operators(visit: Visit) -> dict[int, str]:
-    return {o.id: o.name for o in list_organisations(visit.desk, visit.actor) if o.kind == OrganisationKind.OPERATOR}
+def _operators(visit: Visit) -> list[Organisation]:
+    everyone = list_organisations(visit.desk, visit.actor)
+    return [each for each in everyone if each.kind == OrganisationKind.OPERATOR and each.active]
 
 
 @router.get("")
 def stations(visit: Page) -> Response:
-    found = list_stations(visit.desk, visit.actor, clean_text(visit.form.value("after")))
-    following = f"/stations?after={quote(found[-1].code)}" if len(found) == PAGE_SIZE else None
-    return visit.render("registry/stations.html", stations=found, operators=_operators(visit), following=following)
+    form, candidates, listed = visit.form, None, None
+    with visit.refusals():
+        if form.value("q").strip():
+            candidates = find_stations(visit.desk, visit.actor, {"q": form.value("q"), "limit": 30})
+        else:
+            listed = list_stations(
+                visit.desk, visit.actor, {name: form.value(name) for name in ("operator_id", "cursor")}
+            )
+    values = {"candidates": candidates, "listed": listed, "operators": _operators(visit), "labels": MATCH_LABELS}
+    return visit.render("registry/stations.html", **values)
 
 
 def _edit(visit: Visit, code: str | None) -> Response:
     require_role(visit.actor, Role.ADMIN, Role.NCC, Role.OPERATOR)
     if visit.is_post:
         with visit.refusals():
-            save_station(visit.desk, visit.actor, visit.form.body(), code)
-            return visit.redirect("/stations", Text("電臺已儲存。", "The station is saved."))
-    elif code:
-        with visit.desk.reading(visit.actor) as work:
-            station = open_station(work, code)
-        visit.form.fill(asdict(station) | {"operator": station.operator_id})
-    return visit.render("registry/station_form.html", code=code, operators=_operators(visit))
+            saved = save_station(visit.desk, visit.actor, visit.form.body(), code)
+            return visit.redirect(f"/stations/{quote(saved)}", Text("電臺已儲存。", "The station is saved."))
+    elif code is not None:
+        station = read_station(visit.desk, visit.actor, code)
+        visit.form.fill(
+            asdict(station) | {"operator": station.operator_id, "active": "yes" if station.active else "no"}
+        )
+    return visit.render("registry/station_form.html", code=code, operators=_operators(visit), services=SERVICE_LABELS)
 
 
 @router.api_route("/new", methods=FORM_METHODS)
@@ -47,6 +59,12 @@ def add(visit: Page) -> Response:
     return _edit(visit, None)
 
 
-@router.api_route("/{code}/edit", methods=FORM_METHODS)
+@router.api_route("/{code:path}/edit", methods=FORM_METHODS)
 def change(visit: Page, code: str) -> Response:
     return _edit(visit, code)
+
+
+@router.get("/{code:path}")
+def station_page(visit: Page, code: str) -> Response:
+    station, today = read_station(visit.desk, visit.actor, code), taipei_date(visit.desk.clock())
+    return visit.render("registry/station.html", station=station, services=SERVICE_LABELS, today=today)

@@ -1,0 +1,162 @@
+"""Stations, matched by code. A column that the file lacks is left alone, and so is a station that it leaves out."""
+
+import secrets
+from collections.abc import Sequence
+from datetime import timedelta
+from functools import cached_property
+from typing import Any
+
+import sqlalchemy as sa
+
+from actions.desk import Work
+from actions.registry.imports.importer import BATCH, Importer, Progress
+from actions.registry.imports.report import Change
+from actions.registry.indexing import index_addresses
+from actions.registry.organisations import own_operator_id
+from actions.registry.stations import SERVICE_LABELS
+from formats.carriers import Carrier, format_carriers
+from formats.registry import STATION_COLUMNS, Records, StationRecord, read_stations
+from language import InvalidInput, Text
+from storage.database import upsert
+from storage.station_search import address_digest
+from storage.tables.organisations import organisations
+from storage.tables.stations import staged_stations, stations
+from workflow.refusals import Stale
+from workflow.roles import OrganisationKind
+
+_OPTIONAL = ("service", "eirp_limit_dbm", "carriers", "latitude", "longitude")
+_COPIED = ("code", "name", "address", "address_digest", "county", *_OPTIONAL)
+_BY_CODES = stations.select().where(stations.c.code.in_(sa.bindparam("codes", expanding=True)))
+_ABANDONED_AFTER = timedelta(days=1)
+_RANDOM_BITS = 24
+
+
+class StationImporter(Importer[StationRecord]):
+    label = Text("電臺", "Stations")
+    columns = STATION_COLUMNS
+    names_kind = OrganisationKind.OPERATOR
+
+    def read(self, data: bytes) -> Records[StationRecord]:
+        self._pending: list[dict[str, Any]] = []
+        self._staged = self._change_hands = self._without_county = 0
+        return read_stations(data)
+
+    @cached_property
+    def _batch(self) -> int:
+        """It begins with the time, so that the rows of an import that crashed can be told from a running one's."""
+        return int(self.desk.clock().timestamp()) << _RANDOM_BITS | secrets.randbits(_RANDOM_BITS)
+
+    @cached_property
+    def _given(self) -> list[str]:
+        return [name for name in _OPTIONAL if name in self.headings]
+
+    def look_up(self, records: Sequence[StationRecord]) -> None:
+        self._stage()
+        with self.desk.database.read() as connection:
+            found = connection.execute(_BY_CODES, {"codes": [record.code for record in records]}).mappings()
+            self._stored = {row["code"]: dict(row) for row in found}
+
+    def compare(self, row: int, record: StationRecord) -> None:
+        operator, stored = self.names.resolve(record.operator, "operator"), self._stored.get(record.code)
+        if stored and own_operator_id(self.actor) not in (None, stored["operator_id"]):
+            raise InvalidInput.of("這個編號已由其他業者使用", "Another operator's station has this code", field="code")
+        details = self._details(record, stored)
+        self._without_county += details["county"] is None
+        if stored is None:
+            self.report.record(Change("added", row, f"{record.code} {record.name}（{operator}）{record.address}"))
+        else:
+            before = stored | {"operator": self.directory.name_of(stored["operator_id"])}
+            after = {name: details[name] for name in ("name", "address", "county", *self._given)}
+            differences = self.differences(_readable(before), _readable(after | {"operator": operator}))
+            if not differences:
+                self.report.unchanged += 1
+                return
+            self._change_hands += before["operator"] != operator
+            self.report.record(Change("changed", row, f"{record.code} {record.name}", differences))
+        if not self.dry_run and not self.report.problems:
+            self._pending.append(details | {"batch": self._batch, "row": row, "operator_name": operator})
+
+    def _details(self, record: StationRecord, stored: dict[str, Any] | None) -> dict[str, Any]:
+        county = record.county
+        if stored and not county and "county" not in self.headings and stored["address"] == record.address:
+            county = stored["county"]
+        return {
+            "code": record.code,
+            "name": record.name,
+            "address": record.address,
+            "address_digest": address_digest(record.address, county),
+            "county": county,
+            "service": record.service or "mobile",
+            "eirp_limit_dbm": record.eirp_limit_dbm,
+            "carriers": [
+                {"frequency_mhz": each.frequency_mhz, "bandwidth_mhz": each.bandwidth_mhz}
+                for each in record.carriers or ()
+            ],
+            "latitude": record.latitude,
+            "longitude": record.longitude,
+        }
+
+    def _stage(self) -> None:
+        if self._pending:
+            with self.desk.database.write() as connection:
+                connection.execute(staged_stations.insert(), self._pending)
+            self._staged += len(self._pending)
+            self._pending = []
+
+    def finish_check(self) -> None:
+        self._stage()
+        if count := self._change_hands:
+            self.report.warnings.append(
+                Text(
+                    f"有 {count:,} 座電臺改屬其他業者，其案件不會跟著移轉。若是業者合併，請改用合併功能。",
+                    f"Stations that pass to another operator: {count:,}. Their cases stay; for a merger, use that.",
+                )
+            )
+        if count := self._without_county:
+            self.report.warnings.append(
+                Text(
+                    f"有 {count:,} 座電臺的地址看不出縣市，查詢時較難確認；可補上縣市或加一欄「縣市」。",
+                    f"Addresses that name no county: {count:,}. They are harder to find; add it, or a County column.",
+                )
+            )
+
+    def prepare(self) -> None:
+        query = sa.select(*staged_stations.c["row", "address", "county"]).where(staged_stations.c.batch == self._batch)
+        query, last = query.order_by(staged_stations.c.row).limit(BATCH), 0
+        for done in range(0, self._staged, BATCH):
+            with self.desk.database.read() as connection:
+                rows = connection.execute(query.where(staged_stations.c.row > last)).all()
+            index_addresses(self.desk, [(row.address, row.county) for row in rows])
+            last = rows[-1].row
+            self.watcher(Progress("indexing", done + len(rows), self._staged))
+
+    def write(self, work: Work, ids: dict[str, int]) -> None:
+        staged = (
+            sa.select(*staged_stations.c[_COPIED], organisations.c.id)
+            .join(organisations, organisations.c.name == staged_stations.c.operator_name)
+            .where(staged_stations.c.batch == self._batch)
+        )
+        statement = upsert(work.connection, stations).from_select([*_COPIED, "operator_id"], staged)
+        replaced = ("name", "operator_id", "address", "address_digest", "county", *self._given)
+        own = own_operator_id(self.actor)
+        statement = statement.on_conflict_do_update(
+            index_elements=["code"],
+            set_={name: statement.excluded[name] for name in replaced},
+            where=None if own is None else stations.c.operator_id == own,
+        )
+        # Fewer means that another operator took one of the codes meanwhile.
+        if work.connection.execute(statement.execution_options(preserve_rowcount=True)).rowcount != self._staged:
+            raise Stale
+
+    def discard(self) -> None:
+        if not self.dry_run:
+            abandoned = self._batch - (int(_ABANDONED_AFTER.total_seconds()) << _RANDOM_BITS)
+            with self.desk.database.write() as connection:
+                for condition in (staged_stations.c.batch == self._batch, staged_stations.c.batch < abandoned):
+                    connection.execute(staged_stations.delete().where(condition))
+
+
+def _readable(station: dict[str, Any]) -> dict[str, Any]:
+    if "carriers" in station:
+        station = station | {"carriers": format_carriers([Carrier(**each) for each in station["carriers"] or ()])}
+    return station | {"service": SERVICE_LABELS[station["service"]]} if "service" in station else station

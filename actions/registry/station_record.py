@@ -1,0 +1,70 @@
+"""Everything known of one station: who shares its site, its cases and measurements, and when it is free again."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from actions.access import visible_cases
+from actions.complaints.lists import SUMMARIES, summary_of
+from actions.complaints.views import CaseSummary
+from actions.desk import Desk
+from actions.registry.search import SharingStation, sharing_stations
+from actions.registry.stations import StationView, open_station, view_of
+from storage.measurements import measurements_of, standing_measurement
+from storage.tables.cases import cases
+from workflow.roles import Actor
+
+LATEST_CASES = 50
+
+
+@dataclass(frozen=True)
+class PastMeasurement:
+    state: str
+    operator: str | None
+    agency: str | None
+    planned_on: date | None
+    measured_on: date | None
+    complies: bool | None
+    imported: bool
+
+
+@dataclass(frozen=True)
+class StationRecordView(StationView):
+    shared_with: list[SharingStation]
+    cases: list[CaseSummary]
+    """The latest that the reader may see."""
+    measurements: list[PastMeasurement]
+    commission_open: bool
+    last_measured_on: date | None
+    """Set while that measurement's year runs, as is ``free_on``."""
+    free_on: date | None
+
+
+def read_station(desk: Desk, actor: Actor, code: str) -> StationRecordView:
+    with desk.reading(actor) as work:
+        station, name_of = open_station(work, code), work.directory.name_of
+        its_cases = SUMMARIES.where(cases.c.station_id == station.id, visible_cases(actor))
+        latest = work.connection.execute(its_cases.order_by(cases.c.number.desc()).limit(LATEST_CASES)).all()
+        standing = standing_measurement(work.connection, station.id, work.today)
+        measured = sorted(
+            measurements_of(work.connection, station.id), key=lambda each: each.measured_on or date.max, reverse=True
+        )
+        return StationRecordView(
+            **vars(view_of(work, station)),
+            shared_with=sharing_stations(work, station),
+            cases=[summary_of(work, row) for row in latest],
+            measurements=[
+                PastMeasurement(
+                    state=each.state,
+                    operator=name_of(each.operator_id),
+                    agency=name_of(each.agency_id),
+                    planned_on=each.planned_on,
+                    measured_on=each.measured_on,
+                    complies=each.complies,
+                    imported=each.commissioned_on is None,
+                )
+                for each in measured
+            ],
+            commission_open=bool(standing and not standing.free_on),
+            last_measured_on=standing.measured_on if standing and standing.free_on else None,
+            free_on=standing.free_on if standing else None,
+        )

@@ -1,0 +1,136 @@
+"""``emfdesk stations``, ``emfdesk contacts`` and ``emfdesk measurements``."""
+
+import json
+import sys
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from actions.registry.imports.importer import Progress
+    from actions.registry.imports.kinds import ImportKind
+    from actions.registry.imports.report import ImportReport
+
+_IMPORTS: "dict[ImportKind, tuple[str, str]]" = {
+    "stations": ("Import and find stations.", "Columns 電臺編號, 電臺名稱, 業者, 電臺地址, and optional ones."),
+    "contacts": ("Import the operators' contact lists (附表四).", "Columns 受理業者, 姓名, and a phone or email."),
+    "measurements": (
+        "Import past measurements, for the yearly rule.",
+        "Columns 電臺編號, 量測日期, and optional ones.",
+    ),
+}
+_BAR_WIDTH, _CHANGES_SHOWN = 30, 20
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
+
+
+def register(app: typer.Typer) -> None:
+    for kind, (purpose, columns) in _IMPORTS.items():
+        group = typer.Typer(help=purpose, no_args_is_help=True, rich_markup_mode=None)
+        group.command("import", help=f"Apply a CSV, xlsx, xls or ods file, all or nothing. {columns}")(_import(kind))
+        if kind == "stations":
+            group.command()(find)
+        app.add_typer(group, name=kind)
+
+
+def _import(kind: "ImportKind") -> Callable[..., None]:
+    def command(
+        file: Path,
+        dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would change, and change nothing.")] = False,
+        add_organisations: Annotated[
+            bool,
+            typer.Option(
+                "--add-organisations",
+                help="Add operators or agencies that are not known. Implied while there are none at all.",
+            ),
+        ] = False,
+        as_json: Json = False,
+    ) -> None:
+        from actions.registry.imports.kinds import import_file
+        from emfdesk.settings import load_settings
+        from emfdesk.wiring import open_desk
+        from formats.cells import MAX_FILE_BYTES
+        from workflow.refusals import Stale
+        from workflow.roles import SYSTEM
+
+        with file.open("rb") as opened:
+            data = opened.read(MAX_FILE_BYTES + 1)
+        desk, bar = open_desk(load_settings()), _Bar()
+        try:
+            report = import_file(
+                desk, SYSTEM, kind, data, dry_run=dry_run, add_organisations=add_organisations, watcher=bar.show
+            )
+        except Stale:
+            sys.exit("emfdesk: The registry changed during the import, so nothing was imported. Run it again.")
+        finally:
+            bar.close()
+        if as_json:
+            print(json.dumps(asdict(report) | {"applied": not (dry_run or report.problems)}, ensure_ascii=False))
+        elif dry_run or not report.problems:
+            _print_report(report, dry_run)
+        if report.problems:
+            rows = f" Rows rejected: {report.rejected:,}." if report.rejected else ""
+            sys.exit("\n".join([f"emfdesk: Nothing was imported.{rows}", *(p.say("en") for p in report.problems)]))
+
+    return command
+
+
+class _Bar:
+    """On standard error: redrawn on a terminal, and a line for each tenth in a log. Short files get none."""
+
+    def __init__(self) -> None:
+        self._last: tuple[str, int] | None = None
+
+    def show(self, progress: "Progress") -> None:
+        share = progress.done / max(progress.total, 1)
+        step = (progress.stage, int(share * 10))
+        if progress.total > 1000 and (sys.stderr.isatty() or step != self._last):
+            line = f"{progress.stage:8} [{'#' * int(share * _BAR_WIDTH):-<{_BAR_WIDTH}}] {share:4.0%}"
+            print(line, end="\r" if sys.stderr.isatty() else "\n", file=sys.stderr, flush=True)
+            self._last = step
+
+    def close(self) -> None:
+        if self._last and sys.stderr.isatty():
+            print(file=sys.stderr)
+
+
+def _print_report(report: "ImportReport", dry_run: bool) -> None:
+    for effect in ("added", "changed", "removed"):
+        listed = [change for change in report.changes if change.effect == effect][:_CHANGES_SHOWN]
+        for change in listed if dry_run or effect != "added" else ():
+            differences = "".join(f"; {each.column}: {each.before} -> {each.after}" for each in change.differences)
+            print(f"{effect:8}{change.subject}{differences}")
+    for warning in report.warnings:
+        print(f"Note: {warning}")
+    counts = [f"{getattr(report, name):,} {name}" for name in ("added", "changed", "removed", "unchanged", "rejected")]
+    print(f"{'Dry run, nothing applied' if dry_run else 'Imported'}: {', '.join(counts)}.")
+
+
+def find(
+    addresses: Annotated[list[str], typer.Argument(metavar="ADDRESS...", help='Or "latitude, longitude", or a code.')],
+    limit: Annotated[int, typer.Option(min=1, max=50, help="The most stations for each address.")] = 10,
+    as_json: Json = False,
+) -> None:
+    """List the stations at or near each address, best first."""
+    from actions.registry.search import MATCH_LABELS, find_stations
+    from emfdesk.settings import load_settings
+    from emfdesk.wiring import open_desk
+    from formats.addresses.spelling import MAX_ADDRESS_LENGTH
+    from formats.values import clean_text
+    from workflow.roles import SYSTEM
+
+    desk, asked = open_desk(load_settings()), [clean_text(address)[:MAX_ADDRESS_LENGTH] for address in addresses]
+    lists = [find_stations(desk, SYSTEM, {"q": address, "limit": limit}) if address else [] for address in asked]
+    if as_json:
+        print(json.dumps([[asdict(each) for each in found] for found in lists], ensure_ascii=False, default=str))
+        return
+    for address, found in zip(asked, lists, strict=True):
+        print(address)
+        for each in found:
+            how = MATCH_LABELS[each.match] if each.distance_m is None else f"{each.distance_m:,} m"
+            print(f"  {each.code}  {each.operator}  {each.address}  ({how})")
+        if not found:
+            print("  No station found.")

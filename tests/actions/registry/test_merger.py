@@ -1,0 +1,74 @@
+import pytest
+
+from actions.registry.merger import Holdings, merge_operator, preview_merger
+from actions.registry.station_record import read_station
+from language import InvalidInput
+from storage.tables.cases import dispatches
+from tests.support.office import example
+from tests.support.registry import ALPHA, BETA, GAMMA, STATIONS, operator_id, run_import, search
+from workflow.refusals import Conflict, Forbidden, NotSignedIn
+from workflow.roles import SYSTEM
+
+
+def merge(office, former=ALPHA, successor=BETA, who="ncc"):
+    return merge_operator(office.desk, office.actor(who), operator_id(office, former), {"successor": successor})
+
+
+def test_a_merger_moves_stations_and_live_cases_and_keeps_the_past(office):
+    finished, late = office.case("archived"), office.case("dispatched", station="DEMO-A002")
+    visit, reopenable = office.case("commissioned", station="DEMO-A003"), office.case("answered", station="DEMO-A004")
+    office.assume_sent()
+    office.do("operator", reopenable, "archive")
+    office.clock.advance(days=7)
+    alpha, due_on, client = operator_id(office, ALPHA), office.read(late).task.due_on, office.api("operator")
+
+    assert preview_merger(office.desk, office.actor("ncc"), alpha) == merge(office) == Holdings(ALPHA, 4, 3)
+
+    assert [office.read(each).operator for each in (finished, late, visit, reopenable)] == [ALPHA, BETA, BETA, BETA]
+    assert (office.read(late).state, office.read(late).task.due_on) == ("dispatched", due_on)
+    assert {row.operator_id for row in office.rows(dispatches.select())} == {alpha}
+    record = read_station(office.desk, office.actor("other_operator"), "DEMO-A001")
+    assert (record.operator, str(record.free_on), record.measurements[0].operator) == (BETA, "2026-03-04", ALPHA)
+    with pytest.raises(Conflict, match="once a year"):
+        office.do("other_operator", late, "reply", **example("reply", station="DEMO-A001"))
+    office.do("agency", visit, "report", **example("report"))
+    office.work()
+    office.do("other_operator", visit, "deliver")
+    assert [each.operator for each in search(office, "DEMO-A001")[0].shared_with] == [GAMMA]
+    assert client.get("/stations").status_code == 401
+    told = [each for each in office.notices() if each.kind == "registry/merged"]
+    assert [each.party for each in told] == ["operator", "operator", "window"]
+    assert office.desk.composer.words(told[0]).subject == f"{ALPHA}已併入{BETA}"
+
+
+def test_an_old_case_that_comes_back_to_life_follows_the_merger(office):
+    number = office.case("archived")
+    merge(office)
+    merge(office, BETA, GAMMA)
+    office.do("agency", number, "revise", **example("report", reason="更正"))
+    office.work()
+    office.clock.advance(hours=1)
+    office.work()
+    office.do("third_operator", number, "deliver")
+    assert office.read(number).operator == GAMMA
+
+
+def test_an_old_file_that_names_the_former_operator_goes_to_the_successor(lite):
+    merge(lite)
+    report = run_import(lite, "stations", STATIONS, f"S1,站,{ALPHA},羅東鎮範例路9號")
+    assert read_station(lite.desk, SYSTEM, "S1").operator == BETA
+    assert "has merged into" in report.warnings[0].en
+
+
+def test_only_ncc_merges_and_only_into_another_active_operator(lite):
+    with pytest.raises(Forbidden):
+        merge(lite, who="admin")
+    with pytest.raises(InvalidInput, match="another operator"):
+        merge(lite, successor=ALPHA)
+    merge(lite)
+    with pytest.raises(Conflict):
+        merge(lite, successor=GAMMA)
+    with pytest.raises(InvalidInput, match="no longer active"):
+        merge(lite, GAMMA, ALPHA)
+    with pytest.raises(NotSignedIn):
+        lite.actor("operator")

@@ -1,0 +1,46 @@
+"""Stations, the search for one, and the caller's earlier cases."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from actions.registry.callers import CallerDetails, EarlierCase, earlier_cases
+from actions.registry.search import Candidate, StationQuery, find_stations
+from actions.registry.station_record import StationRecordView, read_station
+from actions.registry.stations import StationDetails, StationFilter, StationPage, list_stations, save_station
+from web.call import Body, Caller
+from web.openapi import takes
+
+router = APIRouter(tags=["registry"])
+
+
+@router.get("/station-search")
+def search_stations(call: Caller, wanted: Annotated[StationQuery, Query()]) -> list[Candidate]:
+    """`q` is an address or the start of one, "latitude, longitude", or a code. Best first."""
+    return find_stations(call.desk, call.actor, wanted.model_dump())
+
+
+@router.post("/caller-search", openapi_extra=takes(CallerDetails))
+def search_caller(call: Caller, body: Body) -> list[EarlierCase]:
+    """The caller's open cases. It changes nothing, and is a POST to keep their details out of URLs and logs."""
+    return earlier_cases(call.desk, call.actor, body)
+
+
+@router.get("/stations")
+def stations(call: Caller, wanted: Annotated[StationFilter, Query()]) -> StationPage:
+    return list_stations(call.desk, call.actor, wanted.model_dump())
+
+
+@router.post("/stations", status_code=201, openapi_extra=takes(StationDetails))
+def add_station(call: Caller, body: Body) -> StationRecordView:
+    return station(call, save_station(call.desk, call.actor, body))
+
+
+@router.get("/stations/{code:path}")
+def station(call: Caller, code: str) -> StationRecordView:
+    return read_station(call.desk, call.actor, code)
+
+
+@router.put("/stations/{code:path}", openapi_extra=takes(StationDetails))
+def change_station(call: Caller, code: str, body: Body) -> StationRecordView:
+    return station(call, save_station(call.desk, call.actor, body, code))
