@@ -3,17 +3,19 @@
 import json
 from typing import Any
 
-from starlette.datastructures import FormData
+from starlette.datastructures import UploadFile
 from starlette.requests import Request
 from starlette.types import Message
 
 from language import InvalidInput, Text
+from web.forms import UploadedFile
 from workflow.refusals import TooLarge
 
 MB = 1024 * 1024
 BODY_LIMIT = 1 * MB
 UPLOAD_LIMIT = 64 * MB
-_MAX_FIELDS, _MAX_FILES = 25_000, 20
+# Well above what any action takes: its own refusal keeps the typed text, and one from here cannot.
+_MAX_FIELDS, _MAX_FILES, _FIELD_LIMIT = 25_000, 200, 2 * MB
 
 
 def _limited(request: Request, limit: int) -> Request:
@@ -40,10 +42,28 @@ async def read_bytes(request: Request, limit: int) -> bytes:
     return await _limited(request, limit).body()
 
 
-async def read_form(request: Request) -> FormData:
+def _encodable(text: str) -> str:
+    """A form may name a charset that decodes to lone surrogates, which no page could show again."""
+    return text.encode(errors="replace").decode()
+
+
+async def read_form(request: Request) -> tuple[list[tuple[str, str]], dict[str, list[UploadedFile]]]:
+    """The fields in order, and the files by field."""
     multipart = request.headers.get("content-type", "").startswith("multipart/")
     limited = _limited(request, UPLOAD_LIMIT if multipart else BODY_LIMIT)
-    return await limited.form(max_files=_MAX_FILES, max_fields=_MAX_FIELDS)
+    fields: list[tuple[str, str]] = []
+    files: dict[str, list[UploadedFile]] = {}
+    try:
+        async with limited.form(max_files=_MAX_FILES, max_fields=_MAX_FIELDS, max_part_size=_FIELD_LIMIT) as data:
+            for name, value in data.multi_items():
+                if not isinstance(value, UploadFile):
+                    fields.append((_encodable(name), _encodable(value)))
+                elif value.filename:
+                    upload = UploadedFile(_encodable(value.filename), await value.read())
+                    files.setdefault(_encodable(name), []).append(upload)
+    except ValueError:
+        raise InvalidInput.of("無法讀取送出的表單。", "The form could not be read.") from None
+    return fields, files
 
 
 async def read_json(request: Request, limit: int) -> dict[str, Any]:

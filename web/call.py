@@ -9,6 +9,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from actions.accounts.sessions import actor_by_token
 from actions.desk import Desk
+from actions.throttle import network_of
 from web.bodies import BODY_LIMIT, UPLOAD_LIMIT, read_json
 from workflow.refusals import NotSignedIn
 from workflow.roles import Actor
@@ -38,6 +39,17 @@ def _json(limit: int) -> Callable[..., Awaitable[dict[str, Any]]]:
     return body
 
 
+async def _public_json(request: Request) -> dict[str, Any]:
+    return await read_json(request, BODY_LIMIT)
+
+
+def client_of(request: Request) -> str:
+    """Whom a rate limit counts."""
+    return network_of(request.client.host if request.client else "")
+
+
+PublicBody = Annotated[dict[str, Any], Depends(_public_json)]
+"""For a route that takes no token."""
 Body = Annotated[dict[str, Any], Depends(_json(BODY_LIMIT))]
 BodyWithFiles = Annotated[dict[str, Any], Depends(_json(UPLOAD_LIMIT))]
 IdempotencyKey = Annotated[

@@ -10,21 +10,27 @@ _ALWAYS = {
     b"content-security-policy": _POLICY.encode(),
     b"x-content-type-options": b"nosniff",
     b"referrer-policy": b"no-referrer",
+    b"x-frame-options": b"DENY",
 }
+_OVER_HTTPS = {b"strict-transport-security": b"max-age=31536000"}
+
+
+def security_headers(*, https: bool, lasting: bool = False) -> dict[bytes, bytes]:
+    caching = b"public, max-age=86400" if lasting else b"no-store"
+    return _ALWAYS | {b"cache-control": caching} | (_OVER_HTTPS if https else {})
 
 
 class SecurityHeaders:
     """A response's own value for a header wins."""
 
     def __init__(self, app: ASGIApp, *, https: bool) -> None:
-        self._app = app
-        self._headers = _ALWAYS | ({b"strict-transport-security": b"max-age=31536000"} if https else {})
+        self._app, self._https = app, https
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                caching = b"public, max-age=86400" if scope["path"].startswith("/static/") else b"no-store"
-                wanted, present = self._headers | {b"cache-control": caching}, dict(message["headers"])
+                lasting = scope["path"].startswith("/static/") and message["status"] < 400
+                wanted, present = security_headers(https=self._https, lasting=lasting), dict(message["headers"])
                 message["headers"] = [*message["headers"], *(pair for pair in wanted.items() if pair[0] not in present)]
             await send(message)
 

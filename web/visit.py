@@ -10,16 +10,17 @@ from typing import Annotated, Any
 from urllib.parse import quote, unquote
 
 from fastapi import Depends, Request
-from starlette.datastructures import UploadFile
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from actions.accounts.credentials import digest, new_secret
 from actions.accounts.sessions import Session, resume_session
+from actions.accounts.two_step import EnrolFirst
 from actions.desk import Desk
 from actions.repeats import KeyReused
-from actions.throttle import network_of
+from formats.values import clean_text
 from language import LANGUAGES, InvalidInput, Problem, Text
 from web.bodies import read_form
+from web.call import client_of
 from web.forms import Form, UploadedFile
 from web.site import NavItem, Site
 from web.templating import environment
@@ -33,10 +34,27 @@ _NO_MAIL_SERVER = Text(
     "尚未設定郵件伺服器（EMFDESK_SMTP_URL），所有通知都在等候寄送，還沒有寄出。",
     "No mail server is set (EMFDESK_SMTP_URL). Notices are waiting and have not been sent.",
 )
-_FORM_EXPIRED = Text(
-    "這份表單已失效。請回到上一頁，複製已填寫的內容，重新整理後再送出。",
-    "This form has expired. Go back, copy what you typed, reload the page and send it again.",
+_NOT_OUR_FORM = Text(
+    "無法確認這份表單來自本站，因此沒有送出。請允許本站使用 Cookie，重新開啟表單後再試。",
+    "We could not tell that this form came from this site, so nothing was done. Allow cookies and open the form again.",
 )
+
+
+class FormExpired(Forbidden):
+    """One of our own forms, opened before the visitor last signed in or out."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            Text(
+                "這份表單開啟之後，登入狀態已經改變，所以還沒有送出。",
+                "You signed in or out after this form was opened, so it has not been sent.",
+            )
+        )
+
+
+def local_path(path: str) -> str:
+    """Anything but a path on this site becomes the home page."""
+    return path if path.startswith("/") and path[1:2] not in ("/", "\\") and path.isprintable() else "/"
 
 
 @dataclass(frozen=True)
@@ -53,22 +71,39 @@ class Visit:
         self.site: Site = request.app.state.site
         self.status = 200
         self._visitor = request.cookies.get(VISITOR_COOKIE) or new_secret()
-        # Bound to the session, so that a token from before signing in is worth nothing after it.
-        self.csrf = digest("csrf" + (request.cookies.get(SESSION_COOKIE) or self._visitor))
+        self.session_secret = request.cookies.get(SESSION_COOKIE, "")
         self.posted: list[tuple[str, str]] = []
         self.files: dict[str, list[UploadedFile]] = {}
 
+    @property
+    def csrf(self) -> str:
+        """Bound to the session, so that a token from before signing in is worth nothing after it."""
+        return digest("csrf" + (self.session_secret or self._visitor))
+
     @cached_property
     def session(self) -> Session | None:
-        secret = self.request.cookies.get(SESSION_COOKIE)
-        return resume_session(self.desk, secret) if secret else None
+        return resume_session(self.desk, self.session_secret) if self.session_secret else None
 
     @property
-    def actor(self) -> Actor:
+    def signed_in(self) -> Session:
         """Sends whoever is not signed in to sign in."""
         if self.session is None:
             raise NotSignedIn
-        return self.session.actor
+        return self.session
+
+    @property
+    def actor(self) -> Actor:
+        """Also sends whoever owes it to set up two-step sign-in."""
+        if self.signed_in.must_enrol:
+            raise EnrolFirst
+        return self.signed_in.actor
+
+    @property
+    def path(self) -> str:
+        """This page's address on the site, with its query."""
+        scope = self.request.scope
+        query = quote(scope["query_string"], safe="%&=+")
+        return local_path(quote(scope["path"]) + (f"?{query}" if query else ""))
 
     @cached_property
     def language(self) -> str:
@@ -78,7 +113,7 @@ class Visit:
     @property
     def client(self) -> str:
         """Whom a rate limit counts."""
-        return network_of(self.request.client.host if self.request.client else "")
+        return client_of(self.request)
 
     @property
     def is_post(self) -> bool:
@@ -118,7 +153,7 @@ class Visit:
             form.refuse(Problem(refusal.text))
 
     def nav_items(self) -> list[NavItem]:
-        if self.session is None:
+        if self.session is None or self.session.must_enrol:
             return []
         actor = self.session.actor
         return [i for i in self.request.app.state.nav if actor.role in i.roles and (not i.only_if or i.only_if(actor))]
@@ -134,8 +169,7 @@ class Visit:
 
     def redirect(self, path: str, flash: Text | None = None) -> Response:
         """``path`` may come from a visitor: anything but a path on this site goes to the home page."""
-        is_ours = path.startswith("/") and path[1:2] not in ("/", "\\") and path.isprintable()
-        response = RedirectResponse(path if is_ours else "/", 303)
+        response = RedirectResponse(local_path(path), 303)
         if flash:
             self.set_cookie(
                 response, FLASH_COOKIE, quote(json.dumps([flash.zh, flash.en], ensure_ascii=False), safe=""), 60
@@ -146,15 +180,18 @@ class Visit:
         secure = self.desk.composer.base_url.startswith("https:")
         response.set_cookie(name, value, max_age=max_age_s, httponly=True, samesite="lax", secure=secure)
 
+    def keep_language(self, response: Response, language: str) -> None:
+        self.set_cookie(response, LANGUAGE_COOKIE, language, 365 * 24 * 3600)
+
     def _flash(self) -> Text | None:
         try:
-            return Text(*map(str, json.loads(unquote(self.request.cookies[FLASH_COOKIE]))))
-        except (KeyError, ValueError, TypeError):
+            return Text(*map(clean_text, json.loads(unquote(self.request.cookies[FLASH_COOKIE]))))
+        except (KeyError, ValueError, TypeError, RecursionError):
             return None
 
     def _frame(self) -> dict[str, Any]:
-        session, url, items = self.session, self.request.url, self.nav_items()
-        here = max((i.href for i in items if f"{url.path}/".startswith(f"{i.href}/")), key=len, default=None)
+        session, path, items = self.session, self.request.scope["path"], self.nav_items()
+        here = max((i.href for i in items if f"{path}/".startswith(f"{i.href}/")), key=len, default=None)
         return {
             "actor": session
             and {
@@ -165,7 +202,7 @@ class Visit:
             },
             "nav": [_Link(item.label, item.href, item.href == here) for item in items],
             "csrf": self.csrf,
-            "path": f"{url.path}?{url.query}" if url.query else url.path,
+            "path": self.path,
             "flash": self._flash(),
             "banners": [_NO_MAIL_SERVER] if session and not self.site.mail_configured else [],
             "demo": self.site.demo is not None,
@@ -173,20 +210,22 @@ class Visit:
         }
 
 
+def _sent_from_our_page(request: Request) -> bool:
+    """Browsers say so over HTTPS. Otherwise a cookie does, since ours do not go with another site's POST."""
+    if site := request.headers.get("sec-fetch-site"):
+        return site == "same-origin"
+    return VISITOR_COOKIE in request.cookies or SESSION_COOKIE in request.cookies
+
+
 async def _visit(request: Request) -> Visit:
-    visit = Visit(request)
+    visit = request.state.visit = Visit(request)
     if visit.is_post:
-        if request.headers.get("sec-fetch-site") == "cross-site":
-            raise Forbidden(_FORM_EXPIRED)
-        data = await read_form(request)
-        for name, value in data.multi_items():
-            if not isinstance(value, UploadFile):
-                visit.posted.append((name, value))
-            elif value.filename:
-                visit.files.setdefault(name, []).append(UploadedFile(value.filename, await value.read()))
-        await data.close()
-        if not hmac.compare_digest(dict(visit.posted).get("csrf", "").encode(errors="replace"), visit.csrf.encode()):
-            raise Forbidden(_FORM_EXPIRED)
+        if request.headers.get("sec-fetch-site") in ("cross-site", "same-site"):
+            raise Forbidden(_NOT_OUR_FORM)
+        visit.posted, visit.files = await read_form(request)
+        token = dict(visit.posted).get("csrf", "")
+        if not hmac.compare_digest(token.encode(), visit.csrf.encode()):
+            raise FormExpired() if token and _sent_from_our_page(request) else Forbidden(_NOT_OUR_FORM)
     return visit
 
 

@@ -83,6 +83,6 @@ def recent_changes(work: Work, user_id: int) -> Sequence[Row]:
     ).all()
 
 
-def tell(work: Work, user: Row, kind: str, **context: Any) -> None:
+def tell(work: Work, user: Row, kind: str, /, **context: Any) -> None:
     holder = Recipient(user.role, user.email, user.language, user.organisation_id)
     send_notice(work, kind, [holder], {"name": user.name, "email": user.email, **context})

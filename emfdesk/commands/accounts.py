@@ -1,4 +1,4 @@
-"""``emfdesk create-admin``."""
+"""``emfdesk create-admin`` and ``emfdesk recover-admin``."""
 
 import sys
 from typing import Annotated
@@ -31,3 +31,16 @@ def register(app: typer.Typer) -> None:
             open_desk(load_settings()), SYSTEM, {"email": email, "name": name, "role": "admin", "password": password}
         )
         print(f"Created {email}. Run `emfdesk serve` and sign in.")
+
+    @app.command()
+    def recover_admin(email: Annotated[str, typer.Argument(help="The administrator's address.")]) -> None:
+        """Let a locked-out administrator back in: print a link that sets a new password.
+
+        The account is reactivated, its two-step sign-in is turned off, and its sessions and tokens end.
+        """
+        from actions.accounts import standing
+        from emfdesk.settings import load_settings
+        from emfdesk.wiring import open_desk
+
+        link = standing.recover_admin(open_desk(load_settings()), email)
+        print(f"Open this link within an hour. It works once.\n{link}")

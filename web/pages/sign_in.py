@@ -1,34 +1,38 @@
-"""Signing in and out."""
+"""Signing in and out, and setting a password from a link."""
 
 from fastapi import APIRouter, Response
 
+from actions.accounts.passwords import open_link, request_reset, set_password
 from actions.accounts.sessions import actor_by_email, open_session, sign_out
-from actions.accounts.signing_in import sign_in
-from actions.registry.listing import list_organisations
-from web.visit import FORM_METHODS, SESSION_COOKIE, Page, Visit
+from actions.accounts.signing_in import Admission, StartAgain, give_code, sign_in
+from language import Problem, Text
+from web.sign_in_form import ONWARD, carried_by, let_in, sign_in_form
+from web.visit import FORM_METHODS, SESSION_COOKIE, Page
 from workflow.refusals import NotFound
-from workflow.roles import SYSTEM
 
 router = APIRouter()
-
-
-def _signed_in(visit: Visit, secret: str) -> Response:
-    if former := visit.request.cookies.get(SESSION_COOKIE):
-        sign_out(visit.desk, former)
-    response = visit.redirect(visit.form.value("next", "/"))
-    visit.set_cookie(response, SESSION_COOKIE, secret)
-    return response
 
 
 @router.api_route("/sign-in", methods=FORM_METHODS)
 def sign_in_page(visit: Page) -> Response:
     if visit.is_post:
         with visit.refusals():
-            return _signed_in(visit, sign_in(visit.desk, visit.form.body(without=["next"]), visit.client).secret)
-    demo = visit.site.demo
-    staff = {email: actor_by_email(visit.desk, email) for email in demo.emails} if demo else {}
-    names = {each.id: each.name for each in list_organisations(visit.desk, SYSTEM)} if demo else {}
-    return visit.render("accounts/sign_in.html", demo_staff=staff, names=names)
+            return let_in(visit, sign_in(visit.desk, visit.form.body(without=ONWARD), visit.client))
+    return sign_in_form(visit, visit.form, carried_by(visit))
+
+
+@router.api_route("/sign-in/code", methods=FORM_METHODS)
+def code_page(visit: Page) -> Response:
+    form = visit.form
+    if visit.is_post:
+        with visit.refusals():
+            try:
+                return let_in(visit, give_code(visit.desk, visit.session_secret, form.body(without=ONWARD)))
+            except StartAgain as lapse:
+                visit.status = 401
+                form.refuse(Problem(lapse.text))
+                return sign_in_form(visit, form, carried_by(visit))
+    return visit.render("accounts/code.html", carried=carried_by(visit))
 
 
 @router.post("/demo/sign-in")
@@ -36,12 +40,37 @@ def demo_sign_in(visit: Page) -> Response:
     email = visit.form.value("email")
     if visit.site.demo is None or email not in visit.site.demo.emails:
         raise NotFound
-    return _signed_in(visit, open_session(visit.desk, actor_by_email(visit.desk, email).user_id or 0))
+    secret = open_session(visit.desk, actor_by_email(visit.desk, email).user_id or 0)
+    return let_in(visit, Admission(secret, awaits_code=False))
 
 
 @router.post("/sign-out")
 def sign_out_page(visit: Page) -> Response:
-    sign_out(visit.desk, visit.request.cookies.get(SESSION_COOKIE, ""))
-    response = visit.redirect("/sign-in")
+    sign_out(visit.desk, visit.session_secret)
+    response = visit.redirect("/sign-in", Text("您已登出。", "You have signed out."))
     response.delete_cookie(SESSION_COOKIE)
     return response
+
+
+@router.api_route("/forgot-password", methods=FORM_METHODS)
+def forgot_password(visit: Page) -> Response:
+    asked = False
+    if visit.is_post:
+        with visit.refusals():
+            request_reset(visit.desk, visit.form.body(), visit.client)
+            asked = True
+    return visit.render("accounts/forgot_password.html", asked=asked, mail_configured=visit.site.mail_configured)
+
+
+@router.api_route("/password/{link}", methods=FORM_METHODS)
+def choose_password(visit: Page, link: str) -> Response:
+    try:
+        holder = open_link(visit.desk, link)
+        if visit.is_post:
+            with visit.refusals():
+                admission = set_password(visit.desk, visit.form.body() | {"link": link}, visit.client)
+                return let_in(visit, admission, Text("密碼已設定。", "Your password is set."))
+    except NotFound:
+        visit.status = 404
+        return visit.render("accounts/dead_link.html")
+    return visit.render("accounts/choose_password.html", holder=holder)
