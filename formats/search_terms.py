@@ -11,10 +11,14 @@ from formats.addresses.spelling import MAX_ADDRESS_LENGTH, respell
 from formats.values import fold, phone_digits
 
 _NAME, _PHONE, _PLACE, _CODE = "npac"
-_PHONE_ENDINGS = (4, 7)
+_RUN, _ENDING = 4, 7  # digits
 _UNITS = frozenset("縣市區鄉鎮村里路街段巷弄號樓")
 _ATOM = re.compile(r"[0-9]+|[A-Z]+|[^\W_]")
 _LOOKS_LIKE_PHONE = re.compile(r"\(?\+?[0-9][0-9 ().-]{2,}[0-9](?: ?(?:#|分機|轉) ?[0-9]+)?")
+# Spaces part the words, but not a house number from its road.
+_GAP = re.compile(r"\s+(?![0-9]{1,3}(?![0-9])|[\s段巷弄號樓])")
+# The case's address may have a village between the district and the road.
+_AFTER_AN_AREA = re.compile(r"(?<=[^ -~]{2}[縣市區鄉鎮村里])(?=[^ -~]{2})")
 _POSTCODE = re.compile(r"^[0-9]{3,6}(?=\w\w[縣市])")
 
 
@@ -26,7 +30,9 @@ def term(text: str) -> int:
 def _spelt(text: str) -> str:
     """Letters and digits only, with a space where two Latin words or two numbers would run together."""
     parts = (respell(word) for word in _pieces(fold(text)))
-    return re.sub(r"(?<![0-9]) (?![A-Z])|(?<![A-Z]) (?![0-9])", "", " ".join(_ATOM.findall(" ".join(parts))))
+    return re.sub(
+        r"(?<=[0-9]) (?![0-9])|(?<=[A-Z]) (?![A-Z])|(?<![0-9A-Z]) ", "", " ".join(_ATOM.findall(" ".join(parts)))
+    )
 
 
 def _pieces(text: str) -> list[str]:
@@ -53,22 +59,29 @@ def _pairs(atoms: list[str]) -> list[tuple[int, str]]:
 
 
 def _words_and_numbers(atoms: list[str]) -> list[str]:
-    """A number counts with what stands before it: 山路100 is rare, and 100 is not."""
-    words = [atom for atom in atoms if _is_word(atom) and not atom.isdigit()]
-    return words + ["".join(atoms[at - 2 : at + 1]) for at in range(2, len(atoms)) if atoms[at].isdigit()]
+    """A number counts with what stands before it: 山路100 and A100 are rare, and 100 is not."""
+    found = [atom for atom in atoms if _is_word(atom) and not atom.isdigit()]
+    for at, atom in enumerate(atoms):
+        before = 1 if at and atoms[at - 1] in found else 2
+        if atom.isdigit() and at >= before:
+            found.append("".join(atoms[at - before : at + 1]))
+    return found
+
+
+def _runs(digits: str) -> list[str]:
+    return [digits[at : at + _RUN] for at in range(len(digits) - _RUN + 1)]
 
 
 def _terms_of_line(kind: str, text: str) -> list[str]:
-    if kind == _PHONE:
-        return [text[-length:] for length in _PHONE_ENDINGS]
     atoms = _ATOM.findall(text)
-    if kind == _CODE:
-        return ["".join(atoms)]
+    pairs, found = _pairs(atoms), _words_and_numbers(atoms)
+    if kind == _PLACE:
+        # A pair that straddles two parts of an address (市大 in 臺北市大安區) is left out; 市民 in 區市民大道 stays.
+        return found + [pair for at, pair in pairs if atoms[at] not in _UNITS or not at or atoms[at - 1] in _UNITS]
+    found += [pair for _, pair in pairs]
     if kind == _NAME:
-        return [atoms[0], *(pair for _, pair in _pairs(atoms)), *_words_and_numbers(atoms)]
-    # A pair that straddles two parts of an address (市大 in 臺北市大安區) is left out; 市民 in 區市民大道 stays.
-    within = [pair for at, pair in _pairs(atoms) if atoms[at] not in _UNITS or not at or atoms[at - 1] in _UNITS]
-    return within + _words_and_numbers(atoms)
+        return [*found, atoms[0]]
+    return found + [each for atom in atoms if atom.isdigit() for each in (*_runs(atom), atom[-_ENDING:])]
 
 
 def terms_of(words: str) -> set[int]:
@@ -76,26 +89,26 @@ def terms_of(words: str) -> set[int]:
 
 
 def _terms_to_look_up(text: str) -> list[str]:
-    if text.isdigit():
-        return [text[-length:] for length in _PHONE_ENDINGS if len(text) >= length][-1:]
+    if text.isascii() and text.isdigit():
+        # With or without its area code, a whole number has a rare ending.
+        is_whole = len(text) >= (9 if text.startswith("0") else 8)
+        return [text[-_ENDING:]] if is_whole else _runs(text)
     atoms = _ATOM.findall(text)
     if len(atoms) == 1:
         return atoms
-    if all(map(_is_word, atoms)) and any(atom.isdigit() for atom in atoms):
-        return ["".join(atoms)]
     pairs = _pairs(atoms)
     sure = [pair for at, pair in pairs if atoms[at] not in _UNITS] + _words_and_numbers(atoms)
     return sure or [pair for _, pair in pairs[:1]]
 
 
 def read_query(query: str) -> tuple[list[str], set[int]]:
-    """What a case's words must all contain, and terms that such a case is filed under. No terms: nothing to go by."""
+    """What a case's words must all contain, and terms that such a case is filed under; there may be no terms."""
     query = fold(query)
-    if _LOOKS_LIKE_PHONE.fullmatch(query):
-        typed = [phone_digits(query)]
-    else:
-        # Spaces part the words, but not a house number from its road.
-        apart = re.split(r"\s+(?![0-9]{1,3}(?![0-9])|[\s段巷弄號樓])", _POSTCODE.sub("", query))
-        typed = [phone_digits(word) if _LOOKS_LIKE_PHONE.fullmatch(word) else _spelt(word) for word in apart]
-    typed = [word for word in typed if word]
+    typed = []
+    for word in [query] if _LOOKS_LIKE_PHONE.fullmatch(query) else _GAP.split(_POSTCODE.sub("", query)):
+        if _LOOKS_LIKE_PHONE.fullmatch(word):
+            typed.append(phone_digits(word) if len(word) > 9 else re.sub("[^0-9]", "", word))
+        else:
+            typed += _AFTER_AN_AREA.split(_spelt(word))
+    typed = [word for word in dict.fromkeys(typed) if word]
     return typed, {term(each) for word in typed for each in _terms_to_look_up(word)}

@@ -105,7 +105,10 @@ def _entry(
     labels = {label("county", case.county or NO_COUNTY)}
     labels |= {label("state", case.state)} if case.state in ENDED else set()
     labels |= {label("handling", case.handling)} if case.handling else set()
-    labels |= {label(name, who) for owner, name in counted if name in ("late", "exceeding") for who in (owner, "any")}
+    marks = [("exceeding", event.organisation_id) for event in own_measurements if not event.data["complies"]]
+    marks += [("exceeding", case.commissioned_by)] * (case.complies is False)
+    marks += [("may_be_late", c.operator_id) for c in clocks if not c.closed_on or c.closed_on > c.due_on]
+    labels |= {label(name, who) for name, operator_id in marks for who in (operator_id, "any")}
     places = (case.station_address, case.address, case.registered_name, case.registered_address)
     words = words_of(name=case.name, phone=case.phone or "", places=places, station_code=case.registered_code or "")
     month, county = month_of(case.received_on), case.county or NO_COUNTY

@@ -1,7 +1,7 @@
 """Brings the catalogue up to date with the cases that have changed.
 
-A transition only clears its case's ``catalogued`` flag. A timer catalogues those cases, and whoever reads the
-catalogue first catches up on what the timer has not reached, so nobody sees an old figure.
+A transition only clears its case's ``catalogued`` flag. A job catalogues those cases now and then, and whoever reads
+the catalogue first catches up on the rest, so nobody sees an old figure.
 """
 
 from collections import Counter, defaultdict
@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 from actions.catalogue.entries import CatalogueEntry, describe
 from actions.desk import Desk, Work
+from actions.outbox import start_job
 from storage.catalogue import (
     UNCATALOGUED,
     Cell,
@@ -27,6 +28,7 @@ from storage.tables.catalogue import catalogue_entries
 from workflow.roles import SYSTEM
 
 _BATCH = 200
+_NEW_CASES_PER_JOB = 20
 _ANY_WAITING = sa.select(cases.c.id).where(UNCATALOGUED).order_by(cases.c.id).limit(1)
 
 
@@ -80,3 +82,10 @@ def calendar_changed(work: Work, days: Collection[date]) -> None:
     was_open = sa.or_(cases.c.ended_on.is_(None), cases.c.ended_on >= min(days))
     touched = cases.update().where(cases.c.catalogued, cases.c.received_on <= max(days), was_open)
     work.connection.execute(touched.values(catalogued=False))
+    start_job(work, "catalogue", {})
+
+
+def case_opened(work: Work, case_id: int) -> None:
+    """Starts the job in step with the traffic, so that a reader never has much to catch up on."""
+    if case_id % _NEW_CASES_PER_JOB == 0:
+        start_job(work, "catalogue", {})

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+from actions.catalogue.upkeep import case_opened
 from actions.complaints.case_file import CaseFile
 from actions.complaints.clock import restart_clock
 from actions.journal import Entry
@@ -95,6 +96,8 @@ def seal(file: CaseFile, entry: Entry) -> None:
     case = file.case
     case.ended_on = case.ended_on or file.work.today if case.state in ENDED else None
     entry.close()
+    if entry.seq == 1:
+        case_opened(file.work, case.id)
 
 
 def conclude(

@@ -7,19 +7,26 @@ from typing import Annotated, Any
 import sqlalchemy as sa
 from pydantic import Field
 
-from actions.access import CASE_ROLES, require_role, visible_cases
-from actions.commands import Command, RowId, parse
+from actions.access import CASE_ROLES, require_role
+from actions.audit import Access, record_access
+from actions.catalogue.upkeep import catch_up
+from actions.commands import RowId, parse
+from actions.complaints.search import CaseSelection, Search, among_visible, numbered, unindexed
 from actions.complaints.views import CasePage, CaseSummary
 from actions.desk import Desk, Work
 from storage.columns import Row, literal
+from storage.directory import Organisation
 from storage.notices import NoticeState
 from storage.tables.cases import applicants, cases
+from storage.tables.history import assignments
 from storage.tables.outbox import notices
 from workflow.complaint.deadlines import REPLY
-from workflow.complaint.states import State
-from workflow.roles import Actor, Role
+from workflow.roles import Actor, OrganisationKind, Role
 
 QUEUE_LENGTH = 50
+WIDEST_WINDOW = 2000
+MOST_EXAMINED = 10_000
+"""Filters that are each common but seldom meet would walk every case, so a page stops after this many candidates."""
 
 SUMMARIES = sa.select(
     *cases.c["id", "number", "state", "version", "received_on", "county", "operator_id", "task", "due_on"],
@@ -28,10 +35,7 @@ SUMMARIES = sa.select(
 ).join(applicants)
 
 
-class CaseFilter(Command):
-    state: State | None = None
-    overdue: bool | None = None
-    """The statutory reply is late."""
+class CaseFilter(CaseSelection):
     cursor: RowId | None = None
     limit: Annotated[int, Field(ge=1, le=200)] = 50
 
@@ -46,25 +50,43 @@ def summary_of(work: Work, row: Row) -> CaseSummary:
     )
 
 
+def _page(work: Work, wanted: CaseFilter) -> CasePage:
+    search, size, examined = Search(work, wanted, wanted.cursor), wanted.limit + 1, 0
+    rows: list[Row] = []
+    while len(rows) <= wanted.limit and not search.exhausted and examined < MOST_EXAMINED:
+        matching = SUMMARIES.where(search.next_window(work.connection, size)).order_by(cases.c.id.desc())
+        rows += work.connection.execute(matching.limit(wanted.limit + 1 - len(rows)))
+        examined, size = examined + size, min(size * 4, WIDEST_WINDOW)
+    following = rows[-2].id if len(rows) > wanted.limit else None if search.exhausted else search.before
+    return CasePage(items=[summary_of(work, row) for row in rows[: wanted.limit]], next=following and str(following))
+
+
 def list_cases(desk: Desk, actor: Actor, query: Mapping[str, Any]) -> CasePage:
-    """Newest first."""
+    """Newest first. A page may be short, even empty, and still have a next: see ``MOST_EXAMINED``."""
     require_role(actor, *CASE_ROLES)
     wanted = parse(CaseFilter, query)
+    if wanted.needs_catalogue:
+        catch_up(desk)
+    record_access(desk, actor, Access.LIST)
     with desk.reading(actor) as work:
-        conditions = [visible_cases(actor)]
-        if wanted.state:
-            conditions.append(cases.c.state == wanted.state)
-        if wanted.overdue is not None:
-            overdue = sa.and_(cases.c.task.is_not(None), cases.c.task == REPLY.name, cases.c.due_on < work.today)
-            conditions.append(overdue if wanted.overdue else ~overdue)
-        if wanted.cursor:
-            conditions.append(cases.c.id < wanted.cursor)
-        page = SUMMARIES.where(*conditions).order_by(cases.c.id.desc()).limit(wanted.limit + 1)
-        rows = work.connection.execute(page).all()
-        return CasePage(
-            items=[summary_of(work, row) for row in rows[: wanted.limit]],
-            next=str(rows[wanted.limit - 1].id) if len(rows) > wanted.limit else None,
-        )
+        return _page(work, wanted)
+
+
+def case_numbered(desk: Desk, actor: Actor, text: str) -> str | None:
+    """The number of the visible case that ``text`` names with its year, however loosely: 115-123, １１５０００１２３."""
+    require_role(actor, *CASE_ROLES)
+    with desk.reading(actor) as work:
+        found, with_year = numbered(work, text)
+    return next(iter(found.values())) if found and with_year else None
+
+
+def operators_to_filter_by(desk: Desk, actor: Actor) -> list[Organisation]:
+    """Past ones too. An operator has no use for the choice."""
+    require_role(actor, *CASE_ROLES)
+    if actor.role == Role.OPERATOR:
+        return []
+    with desk.reading(actor) as work:
+        return [each for each in work.directory.organisations.values() if each.kind == OrganisationKind.OPERATOR]
 
 
 @dataclass(frozen=True)
@@ -76,6 +98,8 @@ class WorkQueue:
     tasks: list[CaseSummary]
     letters: Sequence[Row]
     """Notices to post, or that failed."""
+    assigned: list[CaseSummary]
+    """Open cases that a colleague handed to this person."""
 
 
 def _most_urgent(work: Work, *conditions: sa.ColumnElement[bool]) -> list[CaseSummary]:
@@ -89,7 +113,7 @@ def _letters(work: Work) -> list[Row]:
     query = (
         sa.select(*notices.c["id", "subject", "kind", "party", "state", "created_at"])
         .join(cases, cases.c.number == notices.c.subject)
-        .where(keeper, visible_cases(actor))
+        .where(keeper, among_visible(actor))
         .order_by(notices.c.id)
         .limit(QUEUE_LENGTH)
     )
@@ -99,14 +123,18 @@ def _letters(work: Work) -> list[Row]:
 
 def work_queue(desk: Desk, actor: Actor) -> WorkQueue:
     require_role(actor, *CASE_ROLES)
+    record_access(desk, actor, Access.LIST)
     with desk.reading(actor) as work:
         holder_id = None if actor.role == Role.WINDOW else actor.organisation_id
         mine, is_reply = (cases.c.holder == actor.role, cases.c.holder_id == holder_id), cases.c.task == REPLY.name
+        handed = cases.c.id.in_(sa.select(assignments.c.case_id).where(assignments.c.user_id == actor.user_id))
+        assigned = _most_urgent(work, handed, among_visible(actor), cases.c.ended_on.is_(None))
         if actor.role == Role.AGENCY:
-            return WorkQueue([], _most_urgent(work, *mine), [])
+            return WorkQueue([], _most_urgent(work, *mine), [], assigned)
         if actor.role == Role.OPERATOR:
-            return WorkQueue(_most_urgent(work, *mine, is_reply), _most_urgent(work, *mine, ~is_reply), _letters(work))
+            replies, tasks = (_most_urgent(work, *mine, unindexed(kind)) for kind in (is_reply, ~is_reply))
+            return WorkQueue(replies, tasks, _letters(work), assigned)
         late_replies = _most_urgent(work, is_reply, cases.c.due_on <= work.today)
         if actor.role == Role.NCC:
-            return WorkQueue(late_replies, [], [])
-        return WorkQueue(late_replies, _most_urgent(work, *mine), _letters(work))
+            return WorkQueue(late_replies, [], [], assigned)
+        return WorkQueue(late_replies, _most_urgent(work, *mine), _letters(work), assigned)

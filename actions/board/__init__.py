@@ -1,0 +1,1 @@
+"""NCC's oversight: the board, its actions, the statistics and the exports."""

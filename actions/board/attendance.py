@@ -1,0 +1,51 @@
+"""NCC notes that it will attend an agency's visit (派員配合量測), or that it no longer will."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from actions.access import open_case, require_role
+from actions.commands import Remarked, parse
+from actions.complaints.case_file import CaseFile
+from actions.complaints.conclude import notice_context, recipients_of
+from actions.complaints.views import MeasurementView
+from actions.desk import Desk, Work
+from actions.journal import Entry
+from language import Text
+from storage.measurements import Measurement
+from workflow.complaint.states import State
+from workflow.refusals import Conflict
+from workflow.roles import Actor, Role
+
+
+class Attendance(Remarked):
+    attends: bool = True
+
+
+def is_coming(visit: Measurement | MeasurementView, today: date) -> bool:
+    return visit.state == State.COMMISSIONED and not visit.measured_on and (visit.planned_on or today) >= today
+
+
+def record_attendance(desk: Desk, actor: Actor, number: str, body: Mapping[str, Any]) -> None:
+    """Saying the same again changes nothing and tells nobody."""
+
+    def act(work: Work) -> None:
+        file = CaseFile(work, open_case(work, number), lock=True)
+        require_role(actor, Role.NCC)
+        command, measurement = parse(Attendance, body), file.measurement
+        if file.case.erased_on or not (measurement and is_coming(measurement, work.today)):
+            raise Conflict("no_visit", Text("本案沒有即將進行的量測。", "This case has no visit coming up."))
+        if measurement.ncc_attends == command.attends:
+            return
+        measurement.update(work.connection, ncc_attends=command.attends)
+        for each in [file, *file.others_sharing()]:
+            entry = Entry(work, each.case, "attendance")
+            entry.data |= {"attends": command.attends, "measurement": measurement.id}
+            entry.private["remark"] = command.remark
+            if each is file:
+                context = notice_context(file) | {"attends": command.attends, "remark": command.remark}
+                for party in (Role.OPERATOR, Role.AGENCY):
+                    entry.tell("board/attendance", recipients_of(file, party), context)
+            entry.close()
+
+    desk.run(actor, act)

@@ -1,0 +1,213 @@
+"""The board: who is late, and what else waits for NCC. Every query reads only what is open or recent."""
+
+from collections.abc import Callable, Mapping
+from datetime import timedelta
+from typing import Annotated, Any, Literal
+
+import sqlalchemy as sa
+from pydantic import Field
+
+from actions.access import require_role
+from actions.board import views
+from actions.board.follow_up import known_to
+from actions.board.statistics import BOARD_ROLES
+from actions.commands import Command, parse
+from actions.complaints.search import Condition, among_visible, unindexed
+from actions.desk import Desk, Work
+from storage.columns import literal
+from storage.notices import NoticeState
+from storage.tables.cases import applicants, cases
+from storage.tables.history import events
+from storage.tables.measurements import exceedances, measurements
+from storage.tables.outbox import notices
+from storage.tables.stations import stations
+from workflow.complaint.deadlines import REPLY
+from workflow.complaint.states import CANCELLED, State
+from workflow.roles import Actor, OrganisationKind, Role
+
+ListName = Literal["overdue", "due_today", "exceedances", "exceptions", "visits"]
+
+MOST_COUNTED = 1000
+"""Exceptions and failed notices are counted no further."""
+EXCEPTIONS_SHOWN_FOR = timedelta(days=365)
+PAGE_LENGTH = 50
+_FIRST_FEW = 5
+
+_STATION_ADDRESS = sa.func.coalesce(stations.c.address, applicants.c.station_address).label("station_address")
+_CASES = (
+    sa.select(*cases.c["number", "operator_id"], _STATION_ADDRESS)
+    .select_from(cases)
+    .join(applicants)
+    .outerjoin(stations, stations.c.id == cases.c.station_id)
+)
+_LAST_CHASE = (
+    sa.select(sa.func.max(events.c.at))
+    .where(events.c.subject == cases.c.number, events.c.seq >= cases.c.dispatch_seq, events.c.action == "chased")
+    .scalar_subquery()
+)
+
+
+class Paging(Command):
+    page: Annotated[int, Field(ge=1, le=10_000)] = 1
+
+
+def _replies(work: Work, due: Condition, rows: slice) -> list[views.DueReply]:
+    due_cases = sa.select(cases.c.id).where(cases.c.task == REPLY.name, due, among_visible(work.actor))
+    order = (cases.c.due_on, cases.c.id)
+    query = _CASES.add_columns(cases.c.due_on, cases.c.task_county, _LAST_CHASE.label("chased_at"))
+    query = query.where(cases.c.id.in_(due_cases.order_by(*order).slice(rows.start, rows.stop).correlate(None)))
+    return [
+        views.DueReply(
+            **row._mapping,
+            operator=work.directory.organisations[row.operator_id].name,
+            working_days_late=work.directory.calendar.working_days_between(row.due_on, work.today, row.task_county),
+        )
+        for row in work.connection.execute(query.order_by(*order))
+    ]
+
+
+def _overdue(work: Work, rows: slice) -> list[views.DueReply]:
+    return _replies(work, cases.c.due_on < work.today, rows)
+
+
+def _due_today(work: Work, rows: slice) -> list[views.DueReply]:
+    return _replies(work, cases.c.due_on == work.today, rows)
+
+
+def _open_exceedances(actor: Actor) -> sa.Select[Any]:
+    """One row for each case, though a revised report may have exceeded again."""
+    # Adding zero keeps the planner on the index of open ones.
+    found = sa.select(
+        (exceedances.c.case_id + 0).label("of_case"), sa.func.min(exceedances.c.found_on).label("found_on")
+    )
+    return found.where(exceedances.c.closed_on.is_(None), known_to(actor)).group_by("of_case")
+
+
+def _exceedances(work: Work, rows: slice) -> list[views.OpenExceedance]:
+    found = _open_exceedances(work.actor).order_by("found_on", "of_case").slice(rows.start, rows.stop).subquery()
+    query = _CASES.add_columns(cases.c.state, found.c.found_on).join(found, found.c.of_case == cases.c.id)
+    return [
+        views.OpenExceedance(**row._mapping, operator=work.directory.name_of(row.operator_id))
+        for row in work.connection.execute(query.order_by(found.c.found_on, cases.c.id))
+    ]
+
+
+def _measurements(actor: Actor, *conditions: Condition) -> sa.Select[Any]:
+    seen = sa.exists().where(cases.c.measurement_id == measurements.c.id, among_visible(actor))
+    return sa.select(measurements.c.id).where(*conditions, sa.true() if actor.role == Role.NCC else unindexed(seen))
+
+
+def _recent_exceptions(work: Work) -> sa.Select[Any]:
+    recent = measurements.c.commissioned_on > work.today - EXCEPTIONS_SHOWN_FOR
+    return _measurements(
+        work.actor, measurements.c.repeat_reason.is_not(None), recent, measurements.c.state != CANCELLED
+    )
+
+
+def _coming_visits(work: Work) -> sa.Select[Any]:
+    """A report that was sent back leaves its measurement commissioned, with no visit unless one is scheduled."""
+    coming = (measurements.c.planned_on >= work.today, measurements.c.measured_on.is_(None))
+    return _measurements(work.actor, measurements.c.state == literal(State.COMMISSIONED), *coming)
+
+
+def _items(work: Work, chosen: sa.Select[Any]) -> list[views.MeasurementItem]:
+    execute, name_of = work.connection.execute, work.directory.name_of
+    ids = execute(chosen).scalars().all()
+    if not ids:
+        return []
+    query = sa.select(
+        *measurements.c["id", "agency_id", "commissioned_on", "planned_on", "ncc_attends", "repeat_reason"],
+        *(stations.c[name].label(f"station_{name}") for name in ("code", "address")),
+        *cases.c["number", "operator_id"],
+    )
+    query = query.select_from(measurements).join(stations).join(cases, cases.c.measurement_id == measurements.c.id)
+    items: dict[int, views.MeasurementItem] = {}
+    for row in execute(query.where(measurements.c.id.in_(ids), among_visible(work.actor)).order_by(cases.c.id)):
+        names = {"operator": name_of(row.operator_id), "agency": name_of(row.agency_id)}
+        items.setdefault(row.id, views.MeasurementItem(**row._mapping, **names, numbers=[])).numbers.append(row.number)
+    return [items[each] for each in ids if each in items]
+
+
+def _exceptions(work: Work, rows: slice) -> list[views.MeasurementItem]:
+    newest = _recent_exceptions(work).order_by(measurements.c.commissioned_on.desc(), measurements.c.id.desc())
+    return _items(work, newest.slice(rows.start, rows.stop))
+
+
+def _visits(work: Work, rows: slice) -> list[views.MeasurementItem]:
+    soonest = _coming_visits(work).order_by(measurements.c.planned_on, measurements.c.id)
+    return _items(work, soonest.slice(rows.start, rows.stop))
+
+
+_LISTS: dict[str, Callable[[Work, slice], Any]] = {
+    "overdue": _overdue,
+    "due_today": _due_today,
+    "exceedances": _exceedances,
+    "exceptions": _exceptions,
+    "visits": _visits,
+}
+
+
+def _standings(work: Work) -> tuple[list[views.OperatorStanding], int]:
+    """And how many cases with no operator are past a target."""
+    actor, directory, unassigned = work.actor, work.directory, 0
+    listed = [each.id for each in directory.of_kind(OrganisationKind.OPERATOR)]
+    standings = {
+        each.id: views.OperatorStanding(id=each.id, name=each.name)
+        for each in directory.organisations.values()
+        if each.kind == OrganisationKind.OPERATOR and (actor.role == Role.NCC or each.id == actor.organisation_id)
+    }
+    group = ((cases.c.operator_id + 0).label("whose"), *cases.c["task", "due_on", "task_county"])
+    due = sa.select(*group, sa.func.count()).where(cases.c.task.is_not(None), cases.c.due_on <= work.today)
+    groups = work.connection.execute(due.where(among_visible(actor)).group_by("whose", *group[1:]))
+    for operator_id, task, due_on, county, count in groups:
+        late = due_on < work.today
+        if operator_id is None:
+            unassigned += count * late
+        elif task != REPLY.name:
+            standings[operator_id].past_target += count * late
+        elif not late:
+            standings[operator_id].due_today += count
+        else:
+            standing, days = standings[operator_id], directory.calendar.working_days_between(due_on, work.today, county)
+            standing.overdue += count
+            standing.longest_working_days_late = max(standing.longest_working_days_late, days)
+    shown = [
+        each for each in standings.values() if each.id in listed or each.overdue + each.due_today + each.past_target
+    ]
+    return sorted(shown, key=lambda each: (-each.overdue, -each.longest_working_days_late, -each.due_today)), unassigned
+
+
+def _failed_notices(actor: Actor) -> sa.Select[Any]:
+    failed = sa.select(notices.c.id).where(notices.c.state == literal(NoticeState.FAILED))
+    return failed if actor.role == Role.NCC else failed.where(notices.c.keeper_id == actor.organisation_id)
+
+
+def read_board(desk: Desk, actor: Actor) -> views.Board:
+    require_role(actor, *BOARD_ROLES)
+    with desk.reading(actor) as work:
+        operators, unassigned = _standings(work)
+        counted = {
+            "exceedances": _open_exceedances(actor),
+            "exceptions": _recent_exceptions(work).limit(MOST_COUNTED),
+            "failed_notices": _failed_notices(actor).limit(MOST_COUNTED),
+            "visits": _coming_visits(work),
+        }
+        totals = (sa.select(sa.func.count()).select_from(rows.subquery()).label(name) for name, rows in counted.items())
+        counts = views.Counts(
+            **work.connection.execute(sa.select(*totals)).mappings().one(),
+            overdue=sum(each.overdue for each in operators),
+            due_today=sum(each.due_today for each in operators),
+            past_target=unassigned + sum(each.past_target for each in operators),
+        )
+        lists = {
+            name: read(work, slice(0, _FIRST_FEW)) if getattr(counts, name) else [] for name, read in _LISTS.items()
+        }
+        return views.Board(today=work.today, counts=counts, operators=operators, **lists)
+
+
+def read_board_list(desk: Desk, actor: Actor, name: ListName, query: Mapping[str, Any]) -> views.BoardPage:
+    require_role(actor, *BOARD_ROLES)
+    page = parse(Paging, query).page
+    with desk.reading(actor) as work:
+        items = _LISTS[name](work, slice((page - 1) * PAGE_LENGTH, page * PAGE_LENGTH + 1))
+    return views.BoardPage(items=items[:PAGE_LENGTH], next=page + 1 if len(items) > PAGE_LENGTH else None)

@@ -1,0 +1,235 @@
+"""Finds cases, newest first, at a cost that does not grow with the number of cases.
+
+Each filter offers an index that lists candidates in order. The search walks the sparsest of them, a window at a
+time, and tests every filter on those cases alone. No planner gets a chance to scan.
+"""
+
+import re
+from typing import Annotated, Any, Literal
+
+import sqlalchemy as sa
+from pydantic import BeforeValidator
+
+from actions.access import visible_cases
+from actions.catalogue.entries import label
+from actions.commands import Command, Day, Name
+from actions.desk import Work
+from formats.addresses import parse_county
+from formats.search_terms import read_query, term
+from formats.values import fold
+from language import InvalidInput
+from storage.tables.bookkeeping import serials
+from storage.tables.cases import cases, dispatches
+from storage.tables.catalogue import catalogue_days, catalogue_entries, catalogue_terms
+from storage.tables.history import assignments
+from storage.tables.stations import stations
+from workflow.complaint.deadlines import REPLY, waiting_for
+from workflow.complaint.states import ENDED, Handling, State
+from workflow.roles import Actor, OrganisationKind, Role
+
+County = Annotated[str, BeforeValidator(parse_county)]
+Condition = sa.ColumnElement[bool]
+
+_NUMBER = re.compile(r"(?:([1-9][0-9]{2}) ?-? ?(?=[0-9]{6}$)|([1-9][0-9]{1,2}) ?- ?)?([0-9]{1,9})")
+_NO_ID = 2**62
+_PROBE = 100
+_MOST_TERMS = 12
+
+
+class CaseSelection(Command):
+    q: Name | None = None
+    """A case number, name, phone number, address or station. Every word must match."""
+    state: State | Literal["open"] | None = None
+    operator: Name | None = None
+    """By name or id. With ``was_late`` or ``exceeded``, the operator on whose record that stands."""
+    county: County | None = None
+    station: Name | None = None
+    """Its code."""
+    handling: Handling | None = None
+    since: Day | None = None
+    """Received on or after."""
+    until: Day | None = None
+    overdue: bool | None = None
+    """The statutory reply is late."""
+    due_today: bool = False
+    """The statutory reply is due today."""
+    past_target: bool = False
+    """Past a target of ours."""
+    was_late: bool = False
+    """A statutory deadline was missed, now or earlier."""
+    exceeded: bool = False
+    """A measurement exceeded a limit."""
+    assigned: bool = False
+    """Open, and handed to the caller."""
+
+    @property
+    def needs_catalogue(self) -> bool:
+        asked = (self.q, self.county, self.handling, self.since, self.until, self.was_late, self.exceeded)
+        return any(asked) or self.state in ENDED
+
+
+def unindexed(condition: Condition) -> Condition:
+    """A test on rows that are found some other way. Left bare, it could tempt the planner onto a long index."""
+    return sa.func.coalesce(condition, sa.false(), type_=sa.Boolean)
+
+
+def among_visible(actor: Actor) -> Condition:
+    return unindexed(visible_cases(actor))
+
+
+def operator_id_of(work: Work, name_or_id: str) -> int:
+    """One that has since closed or merged is found too."""
+    found = work.directory.find(name_or_id)
+    if found is None or found.kind != OrganisationKind.OPERATOR:
+        raise InvalidInput.of(
+            f"找不到業者「{name_or_id}」。", f'There is no operator "{name_or_id}".', field="operator"
+        )
+    return found.id
+
+
+def numbered(work: Work, text: str) -> tuple[dict[int, str], bool]:
+    """The visible cases that ``text`` could be the number of, by id; and whether it gave the year."""
+    if not (found := _NUMBER.fullmatch(fold(text))):
+        return {}, False
+    year = found[1] or found[2]
+    years = (
+        [year] if year else [each for each in work.connection.scalars(sa.select(serials.c.series)) if each.isdigit()]
+    )
+    numbers = [f"{each}-{int(found[3]):06}" for each in years]
+    query = sa.select(cases.c.id, cases.c.number).where(cases.c.number.in_(numbers), among_visible(work.actor))
+    return {row.id: row.number for row in work.connection.execute(query)}, bool(year)
+
+
+class Search:
+    """Catch the catalogue up first if the selection needs it. ``before`` is the id at which the next window starts."""
+
+    def __init__(self, work: Work, wanted: CaseSelection, before: int | None = None) -> None:
+        self.before, self.exhausted = before or _NO_ID, False
+        self._floor = 0
+        self._tests: list[Condition] = []
+        self._sources: list[sa.Select[Any]] = []
+        self._by_number: list[int] = []
+        self._add_owners(work, wanted)
+        self._add_progress(work, wanted)
+        self._add_dates(work, wanted)
+        if wanted.q:
+            self._add_words(work, wanted.q)
+        self._source = self._sparsest(work.connection)
+
+    def _column(self, test: Condition) -> None:
+        """For a column whose index goes on to the id."""
+        self._tests.append(test)
+        self._sources.append(sa.select(cases.c.id).where(test))
+
+    def _few(self, *tests: Condition) -> None:
+        """For an index that holds few cases, in another order. Adding zero keeps the planner off the primary key."""
+        self._tests += tests
+        self._sources.append(sa.select(cases.c.id + 0).where(*tests))
+
+    def _term(self, hashed: int) -> None:
+        self._sources.append(sa.select(catalogue_terms.c.case_id).where(catalogue_terms.c.term == hashed))
+
+    def _label(self, name: str, value: object, test: Condition | None = None) -> None:
+        hashed = term(label(name, value))
+        self._term(hashed)
+        filed = sa.exists().where(catalogue_terms.c.term == hashed, catalogue_terms.c.case_id == cases.c.id)
+        self._tests.append(filed if test is None else test)
+
+    def _add_owners(self, work: Work, wanted: CaseSelection) -> None:
+        actor = work.actor
+        operator_id = operator_id_of(work, wanted.operator) if wanted.operator else None
+        if actor.role not in (Role.WINDOW, Role.NCC):
+            self._column(visible_cases(actor))
+        if operator_id and not (actor.role != Role.OPERATOR and (wanted.was_late or wanted.exceeded)):
+            self._column(cases.c.operator_id == operator_id)
+        # What an earlier operator did is no business of the present one.
+        on_record = actor.organisation_id if actor.role in (Role.OPERATOR, Role.AGENCY) else operator_id
+        if wanted.was_late:
+            late = sa.func.coalesce(dispatches.c.closed_on, work.today) > dispatches.c.due_on
+            whose = [dispatches.c.operator_id == on_record] if on_record else []
+            missed = sa.select(dispatches.c.id).where(dispatches.c.case_id == cases.c.id, late, *whose).limit(1)
+            self._label("may_be_late", on_record or "any", missed.scalar_subquery().is_not(None))
+        if wanted.exceeded:
+            self._label("exceeding", on_record or "any")
+        if wanted.county:
+            self._label("county", wanted.county, cases.c.county == wanted.county)
+        if wanted.station:
+            codes = {wanted.station, fold(wanted.station).upper()}
+            found = work.connection.scalars(sa.select(stations.c.id).where(stations.c.code.in_(codes))).all()
+            self._few(cases.c.station_id.in_(found or [0]))
+        if wanted.assigned:
+            mine = sa.select(assignments.c.case_id).where(assignments.c.user_id == actor.user_id)
+            self._sources.append(mine)
+            self._tests += [cases.c.id.in_(mine), cases.c.ended_on.is_(None)]
+
+    def _add_progress(self, work: Work, wanted: CaseSelection) -> None:
+        waiting, replying, late = cases.c.task.is_not(None), cases.c.task == REPLY.name, cases.c.due_on < work.today
+        if wanted.state == "open":
+            self._few(waiting)
+            self._tests.append(cases.c.ended_on.is_(None))
+        elif wanted.state in ENDED:
+            self._label("state", wanted.state, cases.c.state == wanted.state)
+        elif wanted.state:
+            tasks = (waiting_for(wanted.state, insisted=each, measurement_state=None) for each in (False, True))
+            self._few(cases.c.task.in_([task.name for task in tasks if task]))
+            self._tests.append(cases.c.state == wanted.state)
+        if wanted.handling:
+            self._label("handling", wanted.handling, cases.c.handling == wanted.handling)
+        if wanted.overdue:
+            self._few(replying, late)
+        elif wanted.overdue is False:
+            self._tests.append(~unindexed(replying & late))
+        if wanted.due_today:
+            self._few(replying, cases.c.due_on == work.today)
+        if wanted.past_target:
+            self._few(waiting, ~replying, late)
+
+    def _add_dates(self, work: Work, wanted: CaseSelection) -> None:
+        since, until = wanted.since, wanted.until
+        if not (since or until):
+            return
+        if since and until and until < since:
+            raise InvalidInput.of("結束日期不能早於開始日期。", "The end cannot be before the start.", field="until")
+
+        def within(day: sa.Column[Any]) -> list[Condition]:
+            return ([day >= since] if since else []) + ([day <= until] if until else [])
+
+        days = catalogue_days.c
+        ends = sa.select(sa.func.min(days.first_case_id), sa.func.max(days.last_case_id))
+        first, last = work.connection.execute(ends.where(*within(days.received_on))).one()
+        self._floor, self.before = first or 0, min(self.before, (last or 0) + 1)
+        self._tests += within(cases.c.received_on)
+
+    def _add_words(self, work: Work, query: str) -> None:
+        by_number, with_year = numbered(work, query)
+        self._by_number = list(by_number)
+        words, terms = read_query(query)
+        if (by_number and with_year) or not words or (query.isdigit() and not terms):
+            self._tests.append(cases.c.id.in_(self._by_number))
+            self._sources.append(sa.select(cases.c.id).where(cases.c.id == 0))
+            return
+        for hashed in sorted(terms)[:_MOST_TERMS]:
+            self._term(hashed)
+        held = sa.select(catalogue_entries.c.case_id).where(catalogue_entries.c.case_id == cases.c.id)
+        held = held.where(*(catalogue_entries.c.words.contains(word) for word in words))
+        self._tests.append(sa.or_(held.scalar_subquery().is_not(None), cases.c.id.in_(self._by_number)))
+
+    def _ahead(self, source: sa.Select[Any]) -> sa.Select[Any]:
+        case_id = source.selected_columns[0]
+        return source.where(case_id < self.before, case_id >= self._floor).order_by(case_id.desc())
+
+    def _sparsest(self, connection: sa.Connection) -> sa.Select[Any]:
+        if len(self._sources) < 2:
+            return self._sources[0] if self._sources else sa.select(cases.c.id)
+        probes = (self._ahead(source).offset(_PROBE).limit(1).scalar_subquery() for source in self._sources)
+        reached = [case_id or 0 for case_id in connection.execute(sa.select(*probes)).one()]
+        return self._sources[reached.index(min(reached))]
+
+    def next_window(self, connection: sa.Connection, size: int) -> Condition:
+        """Moves on by ``size`` candidates, and returns the condition that selects those of them that match."""
+        ids = list(connection.scalars(self._ahead(self._source).limit(size + 1)))
+        self.exhausted = len(ids) <= size
+        lowest = 0 if self.exhausted else ids[size - 1]
+        ids = ids[:size] + [each for each in self._by_number if lowest <= each < self.before]
+        self.before = lowest
+        return sa.and_(cases.c.id.in_(ids), *map(unindexed, self._tests))

@@ -1,0 +1,120 @@
+"""The board, its full lists, and what NCC does from it or from a case's page."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from actions.board.attendance import is_coming, record_attendance
+from actions.board.chasing import can_be_chased, chase_case, chase_operator
+from actions.board.follow_up import exceedances_of, record_follow_up
+from actions.board.overview import MOST_COUNTED, ListName, read_board, read_board_list
+from actions.complaints.reading import read_case
+from actions.complaints.views import CaseView
+from language import Text
+from web.site import CasePanel, NavItem
+from web.visit import FORM_METHODS, Page, Visit
+from workflow.calendar import taipei_date
+from workflow.complaint.follow_up import OUTCOME_LABELS
+from workflow.refusals import Conflict
+from workflow.roles import Role
+
+router = APIRouter()
+NAV = [
+    NavItem(5, Text("監理看板", "Board"), "/board", (Role.NCC,)),
+    NavItem(20, Text("看板", "Board"), "/board", (Role.OPERATOR,)),
+]
+
+
+def _chase_panel(visit: Visit, case: CaseView) -> dict[str, Any] | None:
+    if visit.actor.role != Role.NCC or not case.task:
+        return None
+    today = taipei_date(visit.desk.clock())
+    steps = [event for event in case.history if event.action in ("chased", "dispatch", "transfer")]
+    chased_today = bool(steps) and steps[-1].action == "chased" and taipei_date(steps[-1].at) == today
+    return {"chased_today": chased_today} if can_be_chased(case.task.holder, case.task.due_on, today) else None
+
+
+def _attendance_panel(visit: Visit, case: CaseView) -> dict[str, Any] | None:
+    coming = case.measurement and is_coming(case.measurement, taipei_date(visit.desk.clock()))
+    return {} if coming and visit.actor.role == Role.NCC and not case.erased_on else None
+
+
+def _follow_up_panel(visit: Visit, case: CaseView) -> dict[str, Any] | None:
+    verdicts = [event.data.get("complies") for event in case.history] + [case.measurement and case.measurement.complies]
+    if False not in verdicts or visit.actor.role == Role.AGENCY:
+        return None
+    found = exceedances_of(visit.desk, visit.actor, case.number)
+    return {"exceedances": found, "outcomes": OUTCOME_LABELS} if found else None
+
+
+CASE_PANELS = [
+    CasePanel("task", 50, "board/chase_panel.html", _chase_panel),
+    CasePanel("main", 5, "board/follow_up_panel.html", _follow_up_panel),
+    CasePanel("side", 5, "board/attendance_panel.html", _attendance_panel),
+]
+
+
+@router.get("/board")
+def board(visit: Page) -> Response:
+    return visit.render("board/board.html", board=read_board(visit.desk, visit.actor), most=MOST_COUNTED)
+
+
+@router.get("/board/lists/{name}")
+def board_list(visit: Page, name: ListName) -> Response:
+    found = read_board_list(visit.desk, visit.actor, name, {"page": visit.form.value("page")})
+    number = int(visit.form.value("page")) if visit.form.value("page").isdecimal() else 1
+    return visit.render("board/list.html", name=name, found=found, number=number, today=taipei_date(visit.desk.clock()))
+
+
+def _one_click(visit: Visit, act: Callable[[], Text]) -> Response:
+    """Goes back to the page that holds the button. A second click finds it done, which is no error."""
+    try:
+        said = act()
+    except Conflict as conflict:
+        if conflict.code != "already_chased":
+            raise
+        said = conflict.text
+    return visit.redirect(visit.form.value("next", "/board"), said)
+
+
+@router.post("/board/chase")
+def chase_all(visit: Page) -> Response:
+    def act() -> Text:
+        count = len(chase_operator(visit.desk, visit.actor, {"operator": visit.form.value("operator")}).numbers)
+        return Text(f"已催辦 {count} 件，並以電子郵件通知業者。", f"Chased by email. Cases: {count}.")
+
+    return _one_click(visit, act)
+
+
+@router.post("/cases/{number}/chase")
+def chase(visit: Page, number: str) -> Response:
+    def act() -> Text:
+        chase_case(visit.desk, visit.actor, number, visit.form.body(without=["next"]))
+        return Text(f"已催辦 {number}，並以電子郵件通知業者。", f"{number} is chased by email.")
+
+    return _one_click(visit, act)
+
+
+@router.post("/cases/{number}/attendance")
+def attendance(visit: Page, number: str) -> Response:
+    def act() -> Text:
+        record_attendance(visit.desk, visit.actor, number, visit.form.body(without=["next"]))
+        return Text(
+            f"已更新 {number} 的派員情形，並通知業者與量測機構。",
+            f"Noted for {number}. The operator and the agency are told.",
+        )
+
+    return _one_click(visit, act)
+
+
+@router.api_route("/cases/{number}/follow_up", methods=FORM_METHODS)
+def follow_up(visit: Page, number: str) -> Response:
+    if visit.is_post:
+        with visit.refusals():
+            record_follow_up(visit.desk, visit.actor, number, visit.form.body())
+            return visit.redirect(f"/cases/{number}", Text("已登錄追蹤結果。", "The outcome is recorded."))
+    case, found = read_case(visit.desk, visit.actor, number), exceedances_of(visit.desk, visit.actor, number)
+    if not visit.is_post and (visit.actor.role != Role.NCC or all(each.closed_on for each in found)):
+        return visit.redirect(f"/cases/{number}")
+    return visit.render("board/follow_up.html", case=case, outcomes=OUTCOME_LABELS)
