@@ -73,7 +73,7 @@ def list_cases(desk: Desk, actor: Actor, query: Mapping[str, Any]) -> CasePage:
 
 
 def case_numbered(desk: Desk, actor: Actor, text: str) -> str | None:
-    """The number of the visible case that ``text`` names with its year, however loosely: 115-123, １１５０００１２３."""
+    """The number of the visible case that ``text`` names with its year, however loosely: 115-123 or 115000123."""
     require_role(actor, *CASE_ROLES)
     with desk.reading(actor) as work:
         found, with_year = numbered(work, text)

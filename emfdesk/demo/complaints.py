@@ -1,17 +1,24 @@
 """The demo's complaints: a year of finished ones, and some waiting in every state."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from actions.commands import parse
-from actions.complaints.intake import Complaint, open_complaint
+from actions.access import open_case
+from actions.applicants.feedback import rate
+from actions.applicants.submitting import submit_complaint
+from actions.board.attendance import record_attendance
+from actions.board.chasing import chase_case
+from actions.board.follow_up import record_follow_up
 from actions.complaints.perform import log_case, perform
 from actions.complaints.reading import read_case
+from actions.desk import Desk
+from actions.notes import add_note
 from actions.notices import record_posted
 from emfdesk.demo import cast
 from emfdesk.demo.reports import report_body
 from emfdesk.demo.stage import Stage, Story
-from workflow.roles import Actor, Role
+from workflow.roles import SYSTEM, Actor, Role
 
 _CONCERNS = (
     "住家對面頂樓新架設了天線，正對小孩的臥室，想知道電磁波是否超過標準。",
@@ -20,6 +27,8 @@ _CONCERNS = (
     "最近常失眠頭痛，懷疑與隔壁大樓的天線有關，請派員量測。",
 )
 _EXPLAINED = "已到府說明電磁波管制標準，並提供宣導資料。"
+_FOLLOWED_UP = {"outcome": "corrected", "remark": "業者已調降發射功率並調整天線下傾角，複測結果符合規範值。"}
+_SCORES = ((5, 5, 4, 4, 3), (5, 4, 4, 3, 2), (4, 4, 3, 2, 1))
 
 
 @dataclass
@@ -52,6 +61,22 @@ class _Case:
     def log(self) -> None:
         self.number = log_case(self.stage.desk, self.stage.staff["window"], self.complaint())
 
+    def submit(self) -> None:
+        body = self.complaint() | {"notice_read": True}
+        self.number = submit_complaint(self.stage.desk, body, source=f"demo-{self.site}").number
+
+    def by_ncc(self, action: Callable[[Desk, Actor, str, dict[str, Any]], None], **body: Any) -> None:
+        action(self.stage.desk, self.stage.staff["ncc"], self.number, body)
+
+    def applicant(self) -> Actor:
+        with self.stage.desk.reading(SYSTEM) as work:
+            return Actor(Role.APPLICANT, case_id=open_case(work, self.number).id)
+
+    def leave_notes(self) -> None:
+        desk, engineer = self.stage.desk, self.stage.staff[cast.OPERATOR_STAFF[self.operator]]
+        add_note(desk, self.applicant(), self.number, {"body": "平日白天家裡有人，到之前請先來電。"})
+        add_note(desk, engineer, self.number, {"body": "已聯絡大樓管理員，當天可以上頂樓。", "shared": True})
+
     def dispatch(self) -> None:
         self.do("window", "dispatch", station=cast.station(self.site, self.operator)["code"])
 
@@ -72,8 +97,7 @@ def _story(case: _Case, route: str, until: str = "", reply_days: int = 1) -> Sto
     """Follows ``route`` and stops in the state ``until``, or else at the archive."""
     stage = case.stage
     if until == "submitted":
-        complaint = parse(Complaint, case.complaint())
-        stage.desk.run(Actor(Role.APPLICANT), lambda work: open_complaint(work, "submit", complaint))
+        case.submit()
         return
     case.log()
     if until == "declined":
@@ -82,6 +106,10 @@ def _story(case: _Case, route: str, until: str = "", reply_days: int = 1) -> Sto
         return
     yield 0
     case.dispatch()
+    if route == "chased" or reply_days > 3:
+        yield 3
+        case.by_ncc(chase_case)
+        reply_days -= 3
     if until == "dispatched":
         return
     yield reply_days
@@ -112,7 +140,10 @@ def _story(case: _Case, route: str, until: str = "", reply_days: int = 1) -> Sto
             yield 2
             case.commission("commission", 5)
     if route in ("commission", "exceeds", "repeat", "insists"):
+        if case.site % 4 == 0:
+            case.by_ncc(record_attendance)
         if until == "commissioned":
+            case.leave_notes()
             return
         yield 5
         case.do("agency", "report", **report_body(stage, case.agency, exceeds=route == "exceeds"))
@@ -126,6 +157,11 @@ def _story(case: _Case, route: str, until: str = "", reply_days: int = 1) -> Sto
     yield stage.random.randint(1, 6)
     case.post_letters()
     case.do("operator", "archive")
+    if not case.by_letter and case.site % 3:
+        rate(stage.desk, case.applicant(), case.number, {"score": stage.random.choice(_SCORES[case.operator])})
+    if route == "exceeds":
+        yield 8
+        case.by_ncc(record_follow_up, **_FOLLOWED_UP)
 
 
 # (route, the state to stop in, working days ago, operator)
@@ -140,7 +176,7 @@ _WAITING = (
     ("", "dispatched", 1, 1),
     ("", "dispatched", 3, 0),
     ("", "dispatched", 4, 1),
-    ("", "dispatched", 7, 2),
+    ("chased", "dispatched", 7, 2),
     ("coordinate", "answered", 4, 0),
     ("insists", "answered", 5, 0),
     ("own", "answered", 8, 1),

@@ -58,7 +58,7 @@ applicants = sa.Table(
     "applicants",
     metadata,
     reference("case_id", "cases", primary_key=True, autoincrement=False),
-    required("name"),
+    required("name", index=True),
     optional("address"),
     optional("phone"),
     optional("phone_digits", index=True),
