@@ -156,7 +156,7 @@ def _standings(work: Work) -> tuple[list[views.OperatorStanding], int]:
         for each in directory.organisations.values()
         if each.kind == OrganisationKind.OPERATOR and (actor.role == Role.NCC or each.id == actor.organisation_id)
     }
-    group = ((cases.c.operator_id + 0).label("whose"), *cases.c["task", "due_on", "task_county"])
+    group = ((cases.c.operator_id + 0).label("whose"), cases.c.task, cases.c.due_on, cases.c.task_county)
     due = sa.select(*group, sa.func.count()).where(cases.c.task.is_not(None), cases.c.due_on <= work.today)
     groups = work.connection.execute(due.where(among_visible(actor)).group_by("whose", *group[1:]))
     for operator_id, task, due_on, county, count in groups:
@@ -199,7 +199,7 @@ def read_board(desk: Desk, actor: Actor) -> views.Board:
             due_today=sum(each.due_today for each in operators),
             past_target=unassigned + sum(each.past_target for each in operators),
         )
-        lists = {
+        lists: dict[str, Any] = {
             name: read(work, slice(0, _FIRST_FEW)) if getattr(counts, name) else [] for name, read in _LISTS.items()
         }
         return views.Board(today=work.today, counts=counts, operators=operators, **lists)

@@ -11,10 +11,16 @@ HANDLINGS = ("commission", "self_measure", "coordinate", "other")
 
 
 class Recount:
-    """``counties`` is each case's, by number. ``closed`` holds (day, county or None); ``offices`` each operator's county."""
+    """``counties`` are the cases' and ``offices`` the operators'. ``closed`` holds (day, county or None)."""
 
     def __init__(self, events, *, today, counties, offices, closed=(), scores=()):
-        self.today, self.counties, self.offices, self.closed, self.scores = today, counties, offices, set(closed), scores
+        self.today, self.counties, self.offices, self.closed, self.scores = (
+            today,
+            counties,
+            offices,
+            set(closed),
+            scores,
+        )
         self.cases, self.clocks, self.measurements, self.own, self.unfollowed = {}, [], {}, [], {}
         for event in sorted(events, key=lambda event: (event.at, event.subject, event.seq)):
             self._replay(event, event.at.astimezone(timezone(timedelta(hours=8))).date())
@@ -115,7 +121,11 @@ class Recount:
         """By "operator", "county", "month", or None for the total."""
         groups = defaultdict(lambda: defaultdict(list))
         for number, operator, what, value in self._records():
-            keys = {"operator": operator, "county": self.counties[number], "month": f"{self.cases[number]['received']:%Y-%m}"}
+            keys = {
+                "operator": operator,
+                "county": self.counties[number],
+                "month": f"{self.cases[number]['received']:%Y-%m}",
+            }
             if only.items() <= keys.items():
                 groups[keys.get(by)][what].append(value)
         return {key: _summed(values) for key, values in groups.items()}
@@ -132,7 +142,9 @@ class Recount:
         return {
             "overdue": sorted([number] for number, due in dues.items() if due < self.today),
             "due_today": sorted([number] for number, due in dues.items() if due == self.today),
-            "exceptions": sorted(n for m, n in seen if n and m["repeats"] and (self.today - m["commissioned"]).days < 365),
+            "exceptions": sorted(
+                n for m, n in seen if n and m["repeats"] and (self.today - m["commissioned"]).days < 365
+            ),
             "visits": sorted(n for m, n in seen if n and m["visit"] and m["visit"] >= self.today),
         }
 

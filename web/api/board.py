@@ -1,6 +1,6 @@
 """NCC's board and its actions, the statistics, and exports."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
@@ -26,7 +26,9 @@ from web.streams import stream
 
 router = APIRouter(tags=["board"])
 
-_SHEETS = {200: {"content": {kind: gives(kind)[200]["content"][kind] for kind in MEDIA_TYPES.values()}}}
+_SHEETS: dict[int | str, dict[str, Any]] = {
+    200: {"content": {kind: gives(kind)[200]["content"][kind] for kind in MEDIA_TYPES.values()}}
+}
 
 
 class ExportQuery(CaseSelection):
@@ -92,7 +94,7 @@ def monthly(call: Caller, wanted: Annotated[MonthlyFilter, Query()]) -> Response
     return download(monthly_report(call.desk, call.actor, wanted.model_dump()))
 
 
-@router.get("/exports/cases.{sheet_format}", response_class=Response, responses={**_SHEETS})
+@router.get("/exports/cases.{sheet_format}", response_class=Response, responses=_SHEETS)
 def export(call: Caller, sheet_format: SheetFormat, wanted: Annotated[ExportQuery, Query()]) -> Response:
     """Every case that the same filters find at ``/cases``."""
     query = wanted.model_dump(exclude={"language"})

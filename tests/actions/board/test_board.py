@@ -38,7 +38,10 @@ def test_the_latest_operator_comes_first(office):
     office.log()
     office.clock.set("2025-03-10")
     board = office.api("ncc").get("/board").json()
-    shown = [(each["name"], each["overdue"], each["longest_working_days_late"], each["due_today"]) for each in board["operators"]]
+    shown = [
+        (each["name"], each["overdue"], each["longest_working_days_late"], each["due_today"])
+        for each in board["operators"]
+    ]
     assert shown == [(cast.OPERATORS[1], 1, 3, 0), (cast.OPERATORS[0], 0, 0, 1), (cast.OPERATORS[2], 0, 0, 0)]
     assert counts(office) == {"overdue": 1, "due_today": 1, "past_target": 1}
     assert counts(office, "operator") == {"due_today": 1}
@@ -82,7 +85,9 @@ def test_one_click_chases_all_that_an_operator_has_overdue_in_one_mail(office, s
     office.send()
     (chase,) = mail(smtp, "NCC 催辦")
     assert [number in chase.text for number in (*late, other)] == [True, True, False]
-    chased = {item["number"]: bool(item["chased_at"]) for item in office.api("ncc").get("/board/overdue").json()["items"]}
+    chased = {
+        item["number"]: bool(item["chased_at"]) for item in office.api("ncc").get("/board/overdue").json()["items"]
+    }
     assert chased == {late[0]: True, late[1]: True, other: False}
 
 
@@ -134,11 +139,17 @@ def test_an_operator_learns_nothing_of_what_the_one_before_it_measured(office):
     office.do("operator", number, "self_measure", **OWN_REPORT)
     office.do("operator", number, "return", reason="不是本公司的電臺")
     office.do("window", number, "dispatch", station="DEMO-B001")
-    assert (counts(office), counts(office, "operator"), counts(office, "other_operator")) == ({"exceedances": 1}, {}, {})
+    assert (counts(office), counts(office, "operator"), counts(office, "other_operator")) == (
+        {"exceedances": 1},
+        {},
+        {},
+    )
     assert office.api("other_operator").get(f"/cases/{number}/exceedances").json() == []
     assert office.api("other_operator").get("/cases", params={"exceeded": True}).json()["items"] == []
     office.api("ncc").post(f"/cases/{number}/follow_up", json={"outcome": "switched_off"})
-    assert [each.address for each in office.notices(number) if each.kind == "board/followed_up"] == ["engineer@alpha.example.test"]
+    assert [each.address for each in office.notices(number) if each.kind == "board/followed_up"] == [
+        "engineer@alpha.example.test"
+    ]
 
 
 def test_the_monthly_report_prints_the_months_figures(lite):
@@ -147,7 +158,9 @@ def test_the_monthly_report_prints_the_months_figures(lite):
     lite.do("operator", late, "reply", handling="coordinate")
     lite.clock.set("2025-04-01")
     lite.log()
-    text = "".join(page.extract_text() for page in PdfReader(io.BytesIO(lite.api("ncc").get("/statistics/monthly").content)).pages)
+    text = "".join(
+        page.extract_text() for page in PdfReader(io.BytesIO(lite.api("ncc").get("/statistics/monthly").content)).pages
+    )
     assert prompt not in text
     for words in ("114年3月", "本月受理2件", "準時1件、逾期1件，準時率50%", cast.OPERATORS[0], "臺北市"):
         assert words in "".join(text.split())

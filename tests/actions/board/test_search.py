@@ -27,7 +27,17 @@ def log(office, name="範例住戶", phone=None, address="臺北市大安區示�
 def test_a_case_is_found_by_number_name_phone_address_and_station(office):
     wang = log(office, "王小明", "0912-345-678", "臺中市北區館前里中山路二段100號", dispatch={"station": "DEMO-B002"})
     chen = log(office, "Mary Chen", "02-2345-6789#12", station_address="花蓮縣吉安鄉國小對面")
-    for query in ("114-1", "１１４－０００００１", "114000001", "1", "王", "小明", "0912345678", "+886 912 345 678", "5678 王"):
+    for query in (
+        "114-1",
+        "１１４－０００００１",
+        "114000001",
+        "1",
+        "王",
+        "小明",
+        "0912345678",
+        "+886 912 345 678",
+        "5678 王",
+    ):
         assert found(office, q=query) == [wang], query
     for query in ("台中市北區中山路2段100號", "404台中市 中山路二段 100 號", "demo-b002", "B002", "板橋"):
         assert found(office, q=query) == [wang], query
@@ -65,7 +75,9 @@ def test_filters_follow_a_case_as_it_moves(office):
     assert found(office, handling="coordinate", county="新北市", q="B002") == [number]
     assert found(office, county="臺北市") == found(office, q="A001") == found(office, overdue=True) == []
     assert found(office, was_late=True, operator=cast.OPERATORS[0]) == [number]
-    assert found(office, was_late=True, operator=cast.OPERATORS[1]) == found(office, "other_operator", was_late=True) == []
+    assert (
+        found(office, was_late=True, operator=cast.OPERATORS[1]) == found(office, "other_operator", was_late=True) == []
+    )
     office.clock.set("2025-04-01")
     assert found(office, past_target=True) == [number]
     office.do("window", number, "withdraw")
@@ -109,7 +121,14 @@ def test_an_exact_number_goes_straight_to_a_case_that_one_may_see(lite):
 
 @pytest.mark.parametrize(
     ("field", "value"),
-    [("since", "昨天"), ("county", "火星"), ("operator", "9" * 30), ("state", "x"), ("cursor", "9" * 30), ("q", "長" * 101)],
+    [
+        ("since", "昨天"),
+        ("county", "火星"),
+        ("operator", "9" * 30),
+        ("state", "x"),
+        ("cursor", "9" * 30),
+        ("q", "長" * 101),
+    ],
 )
 def test_a_bad_filter_is_named_and_typed_text_is_kept(lite, field, value):
     answer = lite.api("ncc").get("/cases", params={field: value})
@@ -126,7 +145,13 @@ def test_exports_keep_text_as_text_and_hold_only_what_the_reader_may_see(office)
     book = CalamineWorkbook.from_filelike(io.BytesIO(office.api("operator").get("/exports/cases.xlsx").content))
     header, row = book.get_sheet_by_index(0).to_python()
     cells = dict(zip(header, row, strict=True))
-    assert [cells[name] for name in ("單號", "申請人", "電話", "申請問題與狀況", "是否準時")] == [number, "=1+1", "0912-345-678", "007", "逾期"]
+    assert [cells[name] for name in ("單號", "申請人", "電話", "申請問題與狀況", "是否準時")] == [
+        number,
+        "=1+1",
+        "0912-345-678",
+        "007",
+        "逾期",
+    ]
     assert str(cells["法定回覆期限"]) == "2025-03-05"
     assert "電子郵件" not in header
     content = office.pages("ncc").get("/exports/cases.csv", params={"q": "0912345678"}).content
