@@ -3,6 +3,7 @@
 It travels in the page and is never stored: it may hold an applicant's details.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from pydantic import BaseModel
@@ -11,6 +12,7 @@ from web.forms import UploadedFile
 
 CARRIED = "carried"
 _NOT_TYPED = ("key", "version", "next", "secret", CARRIED)
+_BLANK_OR_OPTION = re.compile(r"\s*|[a-z_]+")
 
 
 class Carried(BaseModel):
@@ -23,7 +25,7 @@ class Carried(BaseModel):
 
     @property
     def typed(self) -> list[str]:
-        return [value for name, value in self.fields if name not in _NOT_TYPED and value.strip()]
+        return [value for name, value in self.fields if name not in _NOT_TYPED and not _BLANK_OR_OPTION.fullmatch(value)]
 
 
 def carry(path: str, posted: Iterable[tuple[str, str]], files: Mapping[str, Sequence[UploadedFile]]) -> Carried:

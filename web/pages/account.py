@@ -19,7 +19,7 @@ router = APIRouter(prefix="/account")
 def account(visit: Page) -> Response:
     mine = own_account(visit.desk, visit.actor)
     if not visit.is_post:
-        visit.form.fill(mine.model_dump(include={"name", "phone", "mobile", "language"}))
+        visit.form.fill(mine.model_dump(include={"name", "phone", "mobile"}) | {"language": visit.language})
     else:
         with visit.refusals():
             save_profile(visit.desk, visit.actor, visit.form.body())
