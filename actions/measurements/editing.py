@@ -1,0 +1,119 @@
+"""What the report editor starts from, and the tools that it calls on before filing."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from actions.access import require_role
+from actions.commands import Command, FileContent, parse
+from actions.complaints.case_file import CaseFile
+from actions.desk import Desk
+from actions.measurements.compiling import SERVICE_LIMITS
+from actions.measurements.drafts import draft_of, open_for_reporting
+from actions.measurements.files import MEASURERS
+from actions.measurements.report import TraceSource
+from actions.measurements.traces import TraceView, station_carriers, view_trace
+from actions.rendering import Download
+from formats.carriers import Carrier
+from formats.readings import read_reading_rows, readings_template
+from formats.spreadsheets import XLSX_MEDIA_TYPE
+from language import InvalidInput, Language
+from storage.equipment import Instrument
+from storage.measurements import stored_report
+from storage.stations import Station, station_by_code
+from workflow.roles import Actor, Role
+
+
+@dataclass(frozen=True)
+class Editor:
+    """``body`` is the draft, or else the last report, or else what is known beforehand."""
+
+    body: dict[str, Any]
+    saved_at: datetime | None
+    today: date
+    engineers: list[str]
+    instruments: list[Instrument]
+    carriers: list[Carrier]
+    asks_eirp_limit: bool
+
+
+class ReadingsSource(Command):
+    """A spreadsheet's ``file``, or cells ``pasted`` from one."""
+
+    file: FileContent | None = None
+    pasted: str | None = None
+
+
+def use_station(file: CaseFile, code: object) -> Station | None:
+    """An operator may name the station only as it files. Until then, read the case as if it had."""
+    work = file.work
+    if work.actor.role == Role.OPERATOR and isinstance(code, str) and code.isprintable():
+        typed = station_by_code(work.connection, code.strip()) or station_by_code(work.connection, code.strip().upper())
+        if typed and typed.operator_id == work.actor.organisation_id:
+            file.station = typed
+    return file.station
+
+
+def _first_body(file: CaseFile, engineers: list[str], instruments: list[Instrument]) -> dict[str, Any]:
+    work, station = file.work, file.station
+    measurement = file.measurement if work.actor.role == Role.AGENCY else None
+    if measurement and measurement.report_id:
+        last = stored_report(work.connection, measurement.report_id).body
+        day = date.fromisoformat(last["measured_on"])
+        return {**last["entered"], "measured_on": day} | {name: last[name] for name in ("engineer", "remark", "site")}
+    day = min(measurement.planned_on or work.today, work.today) if measurement else work.today
+    usable = [each for each in instruments if each.calibration_on(day)]
+    of_kind = Counter(each.kind for each in usable)
+    return {
+        "measured_on": day,
+        "engineer": work.actor.name if not measurement or work.actor.name in engineers else None,
+        "instruments": [each.name for each in usable if of_kind[each.kind] == 1 and each.kind != "other"],
+        "eirp": [{"frequency_mhz": each.frequency_mhz} for each in station_carriers(station)],
+        "station": station.code if station and not measurement else None,
+    }
+
+
+def open_editor(desk: Desk, actor: Actor, number: str, action: str) -> Editor:
+    with desk.reading(actor) as work:
+        file = open_for_reporting(work, number, action, in_any_state=True)
+        draft = draft_of(file)
+        station = use_station(file, draft.body.get("station") if draft else None)
+        engineers = list(dict.fromkeys(each.name for each in work.directory.engineers_of(actor.organisation_id)))
+        instruments = [each for each in work.directory.instruments_of(actor.organisation_id) if not each.retired]
+        return Editor(
+            body=draft.body if draft else _first_body(file, engineers, instruments),
+            saved_at=draft.saved_at if draft else None,
+            today=work.today,
+            engineers=engineers,
+            instruments=instruments,
+            carriers=station_carriers(station),
+            asks_eirp_limit=not station or (station.service not in SERVICE_LIMITS and station.eirp_limit_dbm is None),
+        )
+
+
+def examine_trace(
+    desk: Desk, actor: Actor, number: str, action: str, body: Mapping[str, Any], language: Language = "zh"
+) -> TraceView:
+    """The carriers marked are those of the case's station, or of the one that the operator's draft names."""
+    with desk.reading(actor) as work:
+        file = open_for_reporting(work, number, action, in_any_state=True)
+        draft = draft_of(file) if actor.role == Role.OPERATOR else None
+        station = use_station(file, draft.body.get("station") if draft else None)
+        return view_trace(work, parse(TraceSource, body), station, language)
+
+
+def import_readings(actor: Actor, body: Mapping[str, Any]) -> list[dict[str, Any]]:
+    require_role(actor, *MEASURERS)
+    source = parse(ReadingsSource, body)
+    if source.file is not None and source.pasted is None:
+        return read_reading_rows(source.file)
+    if source.pasted is not None and source.file is None:
+        return read_reading_rows(source.pasted)
+    raise InvalidInput.of("請上傳試算表或貼上儲存格，兩者擇一。", "Send either a file or pasted cells.", field="file")
+
+
+def blank_readings(actor: Actor) -> Download:
+    require_role(actor, *MEASURERS)
+    return Download("附表二量測值範本.xlsx", readings_template(), XLSX_MEDIA_TYPE)

@@ -1,0 +1,119 @@
+import io
+
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from tests.support.browser import PHONE, assert_accessible
+from tests.support.measuring import analyser_file, photo_with_exif
+from tests.support.office import example
+from tests.support.processes import wait_until
+
+PASTE = """(cell, text) => {
+  const clipboardData = new DataTransfer();
+  clipboardData.setData("text/plain", text);
+  cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+}"""
+
+
+def field(page, name):
+    return page.locator(f'[name="{name}"]')
+
+
+def press(page, name):
+    with page.expect_navigation():
+        page.get_by_role("button", name=name, exact=True).first.click()
+
+
+def upload(page, name, **files):
+    with page.expect_navigation():
+        field(page, name).set_input_files([{"name": n, "mimeType": "", "buffer": b} for n, b in files.items()])
+
+
+def draw(page, tool, *places):
+    page.locator(f"[data-tool={tool}]").click()
+    for x, y in places:
+        page.locator(".site-canvas").click(position={"x": x, "y": y})
+
+
+def turn_the_antenna_east(page):
+    box = page.locator("[data-drag=turn]").bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 90, y + 56, steps=3)
+    page.mouse.up()
+
+
+def test_an_analysers_file_and_a_drawn_site_become_the_pdfs_in_the_applicants_mail(live, smtp):
+    office = live.office
+    number = office.case("commissioned")
+    page = live.tab("agency", f"/cases/{number}/report")
+    upload(page, "new_traces", roof=analyser_file(rbw=""))
+    field(page, "traces.0.point").fill("P1")
+    field(page, "traces.0.rbw_khz").fill("100")
+    press(page, "重新讀取")
+    expect(page.locator(".trace")).to_contain_text("1840 MHz：-20.00 dBm")
+    field(page, "eirp.0.test_point_dbm").evaluate(PASTE, "3\t\t43\t5\t0.5\t2.5\t15\r\n" * 2)
+
+    draw(page, "outline", (350, 380), (800, 380), (800, 90), (350, 90))
+    draw(page, "water_tank", (750, 130))
+    draw(page, "antennas", (430, 250))
+    turn_the_antenna_east(page)
+    draw(page, "points", (600, 270))
+    for name, metres in (("roof_height_m", "21"), ("antennas.0.height_m", "4.5"), ("structures.0.height_m", "2")):
+        field(page, f"site.{name}").fill(metres)
+    expect(field(page, "site.antennas.0.direction_deg")).to_have_value("90")
+    upload(page, "new_photos", photo=photo_with_exif())
+    field(page, "names_nobody").check()
+    press(page, "預覽結果")
+    expect(page.locator("#preview")).to_contain_text("120.60")
+    assert_accessible(page)
+    with page.expect_navigation():
+        page.locator("[name=step][value=file]").click()
+
+    wait_until(lambda: office.read(number).state == "measured", "the calculation")
+    office.do("operator", number, "deliver")
+    applicant = example("log")["applicant"]["email"]
+    mail = wait_until(lambda: [m for m in smtp.to(applicant) if len(m.filenames) == 4], "the result", 60)[0]
+    pdfs = [PdfReader(io.BytesIO(part.get_content())) for part in mail.parsed.iter_attachments()]
+    texts = ["".join("".join(each.extract_text().split()) for each in pdf.pages) for pdf in pdfs]
+    slip, record, diagram, explanation = texts
+    assert "■符合" in slip and "%" in explanation and len(pdfs[3].pages) == 1
+    assert all(figure in record for figure in ("-20.00通26.001.50114.50", "31.502.10120.60", "53.00dBm"))
+    assert all(words in diagram for words in ("水塔", "90°，高4.5m", "P1", "現場照片"))
+
+
+def test_what_is_typed_without_a_connection_survives_closing_the_page(live):
+    path = f"/cases/{live.office.case('commissioned')}/report"
+    page = live.tab("agency", path, viewport=PHONE)
+    context = page.context
+    context.set_offline(True)
+    field(page, "readings.0.point").evaluate(PASTE, "".join(f"P{n}\t90\t5\t950\t-2{n}\n" for n in range(1, 7)))
+    page.locator("[name=step][value=file]").click()
+    expect(page.locator("#draft-status")).to_contain_text("已留在這個瀏覽器")
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    page.close()
+    context.set_offline(False)
+    page = context.new_page()
+    page.goto(path)
+    expect(field(page, "readings.5.power_dbm")).to_have_value("-26", timeout=30_000)
+    assert field(live.tab("agency", path), "readings.5.point").input_value() == "P6"
+
+
+def test_an_agency_applies_and_ncc_approves_in_the_pages(live):
+    agency = live.tab("agency", "/accreditation/apply")
+    paper = {"name": "程序.pdf", "mimeType": "", "buffer": b"%PDF-1.4\n%%EOF\n"}
+    field(agency, "procedure").set_input_files(paper)
+    press(agency, "送出申請")
+    expect(agency.get_by_text("已收到 1 個檔案")).to_be_visible()
+    assert_accessible(agency)
+    field(agency, "sample_records").set_input_files(paper)
+    press(agency, "送出申請")
+    ncc = live.tab("ncc", "/accreditation")
+    ncc.get_by_role("link", name="的申請").click()
+    ncc.get_by_label("核准", exact=True).check()
+    field(ncc, "valid_until").fill("117/3/2")
+    assert_accessible(ncc)
+    press(ncc, "送出審查結果")
+    agency.goto("/accreditation")
+    expect(agency.locator("aside")).to_contain_text("已核准")

@@ -1,0 +1,107 @@
+import hashlib
+import html
+import json
+import re
+
+import pytest
+
+from formats.spreadsheets import stream_xlsx
+from tests.support.measuring import SVG, analyser_file, encoded
+from tests.support.office import example
+from tests.support.shared import DATA, needs_shared
+
+PERIOD = {"calibrated_on": "114/1/1", "valid_until": "114/12/31"}
+
+
+def values(page):
+    return {name: html.unescape(value) for name, value in re.findall(r'name="([^"]+)"[^>]* value="([^"]*)"', page.text)}
+
+
+def test_a_spreadsheet_fills_the_grid_and_a_corrected_one_replaces_its_rows(lite):
+    path, pages = f"/cases/{lite.case('commissioned')}/report", lite.pages("agency")
+    assert pages.get("/readings/template").content.startswith(b"PK")
+    sheet = b"".join(stream_xlsx(["量測點", "頻率 (GHz)", "功率值"], [["P1", 0.95, -21], ["P1", 1.84, -25]]))
+    typed = {"readings.0.point": "p1", "readings.0.frequency_mhz": "950", "readings.0.power_dbm": "-99"}
+    shown = values(pages.submit(path, {"step": "readings", **typed}, files={"sheet": ("a.xlsx", sheet)}))
+    assert [shown[f"readings.{row}.power_dbm"] for row in range(3)] == ["-21", "-25", ""]
+    assert (shown["readings.1.frequency_mhz"], shown["readings.1.cable_loss_db"]) == ("1840", "")
+
+
+def test_a_refused_file_is_named_and_the_rest_of_the_page_is_kept(lite):
+    path, pages = f"/cases/{lite.case('commissioned')}/report", lite.pages("agency")
+    files = [("new_traces", ("good.csv", analyser_file())), ("new_traces", ("名冊.csv", b"name\nA\n"))]
+    page = pages.submit(path, {"step": "traces", "remark": "屋頂風大"}, files=files)
+    assert page.status_code == 422 and "名冊.csv：" in page.text
+    again = pages.get(path)
+    assert "屋頂風大" in again.text and values(again)["traces.0.filename"] == "good.csv"
+    kept = {name: value for name, value in values(again).items() if name.startswith("traces.0.file")}
+    assert "good.csv" not in pages.submit(path, {"remove": "traces.0", **kept}).text
+
+
+def test_an_uploaded_svg_is_filed_but_only_ever_served_as_a_download(lite):
+    number, pages = lite.case("commissioned"), lite.pages("agency")
+    page = pages.submit(f"/cases/{number}/report", {"step": "pictures"}, files={"new_top_view": ("a.svg", SVG)})
+    reference, digest = values(page)["top_view"], hashlib.sha256(SVG).hexdigest()
+    lite.do("agency", number, "report", **example("report", site=None, top_view=reference, side_view=reference))
+    for path in (f"/measurement-files/{digest}", f"/cases/{number}/reports/files/{digest}"):
+        headers = pages.get(path).headers
+        assert (headers["content-type"], headers["content-disposition"][:10]) == (
+            "application/octet-stream",
+            "attachment",
+        )
+        assert lite.pages("other_agency").get(path).status_code == 404
+
+
+def test_a_draft_of_any_shape_still_opens(lite):
+    number, api, pages = lite.case("commissioned"), lite.api("agency"), lite.pages("agency")
+    for draft in (
+        {"traces": "x", "site": [1], "instruments": 3},
+        {"traces": [{"file": 1, "trace": "9" * 99}, 2], "photos": [{}]},
+    ):
+        assert api.put(f"/cases/{number}/report/draft", json=draft).status_code == 200
+        assert pages.get(f"/cases/{number}/report?preview=1").status_code == 422
+    assert api.delete(f"/cases/{number}/report/draft").status_code == 204
+    assert values(pages.get(f"/cases/{number}/report"))["eirp.1.frequency_mhz"] == "1840"
+
+
+def test_the_api_plots_a_trace_previews_a_report_and_is_described(lite):
+    number, api = lite.case("commissioned"), lite.api("agency")
+    upload = api.post("/measurement-files", json={"kind": "trace", "content": encoded(analyser_file())}).json()
+    trace = api.post(f"/cases/{number}/report/trace", json={"file": upload["file"]}).json()
+    assert [round(each["level"], 2) for each in trace["carriers"]] == [-20, -20] and ">1840<" in trace["plot_svg"]
+    preview = api.post(f"/cases/{number}/report/preview", json=example("report", names_nobody=False)).json()
+    assert preview["result"]["complies"] and [each["field"] for each in preview["obstacles"]] == ["names_nobody"]
+    assert api.post("/readings", json={"pasted": "P1\t\t\t950\t-20"}).json()[0]["antenna_factor_db_m"] is None
+    assert "SiteDrawing" in api.get("http://testserver/openapi.json").json()["components"]["schemas"]
+
+
+def test_a_table_is_asked_about_then_plotted_and_recorded_only_as_it_was_seen(lite):
+    pages = lite.pages("agency")
+    path = pages.submit("/equipment", {"kind": "antenna", "name": "號角 1"}).url.path
+    page = pages.submit(path, PERIOD, files={"table": ("g.csv", b"Frequency (MHz),Gain (dB)\n800,4\n2000,6\n")})
+    assert page.status_code == 422 and 'name="gain_unit"' in page.text
+    fields = PERIOD | {"table": values(page)["table"], "gain_unit": "dBi"}
+    seen = values(pages.submit(path, fields))["seen"]
+    changed = pages.submit(path, fields | {"gain_unit": "dBd", "seen": seen})
+    assert "2.15" in changed.text and not lite.api("agency").get("/instruments").json()[-1]["calibrations"]
+    recorded = pages.submit(path, fields | {"gain_unit": "dBd", "seen": values(changed)["seen"]}).url.path
+    instrument = lite.api("agency").get("/instruments").json()[-1]
+    table = f"/instruments/{instrument['id']}/calibrations/{instrument['calibrations'][0]['id']}/table"
+    assert lite.api("ncc").get(table).json()["table"]["values_db"] == [6.15, 8.15]
+    assert [lite.pages(who).get(recorded).status_code for who in ("ncc", "other_agency", "window")] == [200, 404, 404]
+    assert pages.submit("/equipment", {"kind": "cable", "name": "號角１"}).status_code == 422
+
+
+@needs_shared
+def test_every_real_table_enters_the_library_and_every_real_trace_is_plotted_or_refused(lite):
+    api, number = lite.api("agency"), lite.case("commissioned")
+    for entry in json.loads((DATA / "antennas" / "expected.json").read_text(encoding="utf-8")):
+        kind = "cable" if entry["file"].startswith("cable") else "antenna"
+        added = api.post("/instruments", json={"kind": kind, "name": entry["file"]}).json()
+        body = PERIOD | {"table": encoded((DATA / "antennas" / entry["file"]).read_bytes())}
+        (calibration,) = api.post(f"/instruments/{added['id']}/calibrations", json=body).json()["calibrations"]
+        assert calibration["high_mhz"] == pytest.approx(entry["last"][0] / 1e6)
+    for entry in json.loads((DATA / "traces" / "expected.json").read_text(encoding="utf-8")):
+        body = {"file": encoded((DATA / "traces" / entry["file"]).read_bytes()), "unit": "dBuV"}
+        answer = api.post(f"/cases/{number}/report/trace", json=body)
+        assert answer.status_code == 422 if entry.get("refuse") else answer.json()["plot_svg"], entry["file"]
