@@ -11,7 +11,7 @@ from actions.measurements.drafts import drop_draft
 from actions.measurements.files import SentFile, keep
 from actions.measurements.report import Report
 from calc.bounds import refuse_any
-from storage.tables.measurements import exceedances, reports
+from storage.tables.measurements import exceedances, report_files, reports
 
 # Kept as they were sent, so that a revision starts from the files and blanks and not from what was derived.
 _AS_ENTERED = {"instruments", "readings", "traces", "eirp", "eirp_limit_dbm", "top_view", "side_view", "photos"}
@@ -51,7 +51,10 @@ def _store(file: CaseFile, body: dict[str, Any], **owner: int) -> int:
     work = file.work
     drop_draft(file)
     row = {**owner, "organisation_id": work.actor.organisation_id, "submitted_at": work.now, "body": body}
-    return int(work.connection.execute(_INSERT, row).scalar_one())
+    report_id: int = work.connection.execute(_INSERT, row).scalar_one()
+    for sha256 in {each["sha256"] for each in body["files"]}:
+        work.add(report_files, {"sha256": sha256, "report_id": report_id})
+    return report_id
 
 
 def file_agency_report(file: CaseFile, report: Report) -> tuple[int, date]:

@@ -50,7 +50,7 @@ def _place(rows: list[dict[str, Any]], site: Site | None) -> None:
         row["station_antenna"] = antenna.label if antenna else None
         if point and antenna:
             known = {"direction_deg": antenna.direction_deg, "distance_m": horizontal_distance_m(antenna, point)}
-            row |= {name: value and round(value, 1) for name, value in known.items() if row[name] is None}
+            row |= {name: value and round(value, 2) for name, value in known.items() if row[name] is None}
 
 
 def _source(path: str) -> Text:

@@ -37,6 +37,14 @@ reports = sa.Table(
     partial_index("ix_reports_case", "case_id", where="case_id IS NOT NULL"),
 )
 
+# Which reports hold a stored file, so that erasure can tell when none does.
+report_files = sa.Table(
+    "report_files",
+    metadata,
+    required("sha256", primary_key=True),
+    reference("report_id", "reports", primary_key=True, autoincrement=False),
+)
+
 report_drafts = sa.Table(
     "report_drafts",
     metadata,

@@ -198,6 +198,8 @@ function siteEditor(root) {
   });
 
   root.querySelector("[data-site-pointer]").hidden = false;
+  // On a finished drawing, a stray tap should not add a corner.
+  if (LISTS.some((list) => things(list).length)) root.querySelector("[data-tool=move]").click();
   fit();
   new ResizeObserver(fit).observe(canvas);
 }

@@ -75,7 +75,7 @@ def test_an_analysers_file_and_a_drawn_site_become_the_pdfs_in_the_applicants_ma
     office.do("operator", number, "deliver")
     applicant = example("log")["applicant"]["email"]
     mail = wait_until(lambda: [m for m in smtp.to(applicant) if len(m.filenames) == 4], "the result", 60)[0]
-    pdfs = [PdfReader(io.BytesIO(part.get_content())) for part in mail.parsed.iter_attachments()]
+    pdfs = [PdfReader(io.BytesIO(part.content)) for part in mail.attachments]
     texts = ["".join("".join(each.extract_text().split()) for each in pdf.pages) for pdf in pdfs]
     slip, record, diagram, explanation = texts
     assert "■符合" in slip and "%" in explanation and len(pdfs[3].pages) == 1

@@ -54,7 +54,7 @@ def test_a_trace_and_a_drawing_give_every_figure_and_the_worker_agrees_with_the_
     (report,) = list_reports(office.desk, office.actor("operator"), number)
     assert report.result == seen.result
     point = report.result["points"][0]
-    assert (point["antenna"], point["direction_deg"], point["distance_m"]) == ("A1", 90, 5.0)
+    assert (point["antenna"], point["direction_deg"], point["distance_m"]) == ("A1", 90, 5.02)
     assert [row["field_dbuv_m"] for row in point["readings"]] == pytest.approx([114.5, 120.6], abs=0.01)
     assert {row["method"] for row in point["readings"]} == {"channel_power"}
     digest = hashlib.sha256(analyser_file()).hexdigest()
