@@ -7,15 +7,19 @@ from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 
 from actions.desk import Desk
+from storage.columns import literal
 from storage.notices import NoticeState
 from storage.queues import JOBS, TIMERS
-from storage.tables.outbox import notices
+from storage.tables.outbox import notices, timers
 from tasks.runner import Runner
 from workflow.calendar import TAIPEI, OfficeCalendar, taipei_date
 from workflow.roles import Actor
 
 Story = Iterator[int]
 """Acts, then yields how many working days pass before it goes on."""
+# So that a demo made just before offices open does not start by sending mail.
+_QUIET = timedelta(minutes=30)
+_WAITING = notices.update().where(notices.c.state == literal(NoticeState.WAITING))
 
 
 class Stage:
@@ -47,6 +51,7 @@ class Stage:
 
     def play(self) -> None:
         self._runner.start()
+        self._settle()
         while self._agenda and self._agenda[0][0] <= self.present:
             moment, _, story = heapq.heappop(self._agenda)
             self._move_to(moment)
@@ -55,6 +60,9 @@ class Stage:
                 self._schedule(story, self._office_hour(self.working_days_on(wait)) if wait else later)
             self._settle()
         self._move_to(self.present)
+        quiet_until = self.present + _QUIET
+        with self.desk.database.write() as connection:
+            connection.execute(timers.update().where(timers.c.due_at < quiet_until).values(due_at=quiet_until))
 
     def _office_hour(self, day: date) -> datetime:
         return datetime.combine(day, time(9), TAIPEI) + timedelta(minutes=self.random.randint(0, 420))
@@ -67,14 +75,14 @@ class Stage:
         while True:
             with self.desk.database.read() as connection:
                 due = TIMERS.due(connection, moment, 1)
-            self.now = max(self.now, due[0][1]) if due else moment
-            self._settle()
             if not due:
+                self.now = moment
                 return
+            self.now = max(self.now, due[0][1])
+            self._settle()
 
     def _settle(self) -> None:
         """The history's mail is as fictional as the rest: it is marked sent, and goes nowhere."""
         self._runner.drain(TIMERS, JOBS)
-        waiting = notices.update().where(notices.c.state == NoticeState.WAITING)
         with self.desk.database.write() as connection:
-            connection.execute(waiting.values(state=NoticeState.SENT, sent_at=self.now))
+            connection.execute(_WAITING, {"state": NoticeState.SENT, "sent_at": self.now})
