@@ -13,7 +13,7 @@ TAIPEI = ZoneInfo("Asia/Taipei")
 LAST_BUILT_IN_YEAR = 2027
 """The last year in which the ``holidays`` library was checked against the published calendar."""
 
-_WEEKEND = Text("週末", "Weekend")
+WEEKEND = Text("週末", "Weekend")
 _MAKE_UP = Text("補行上班", "Make-up working day")
 
 
@@ -72,7 +72,14 @@ class Count:
 def _day(day: date, working: bool, name: Text | None) -> Day:
     if working:
         return Day(day, True, _MAKE_UP if day.weekday() >= 5 else None)
-    return Day(day, False, name or (_WEEKEND if day.weekday() >= 5 else Text("放假", "Day off")))
+    return Day(day, False, name or (WEEKEND if day.weekday() >= 5 else Text("放假", "Day off")))
+
+
+def _holiday(chinese: str, english: str) -> Text:
+    """In the official calendar's words. The library's own quote a date, which in English is month first."""
+    if english.startswith("Day off (substituted"):
+        return Text("調整放假", "Day off, made up on a Saturday")
+    return Text(chinese.replace("; ", "、"), english)
 
 
 @cache
@@ -83,7 +90,7 @@ def _built_in_year(year: int) -> dict[date, Day]:
     years = [year - 1, year, year + 1]
     chinese, english = (country_holidays("TW", years=years, language=each) for each in ("zh_TW", "en_US"))
     return {
-        day: _day(day, chinese.is_working_day(day), Text(chinese[day], english[day]) if day in chinese else None)
+        day: _day(day, chinese.is_working_day(day), _holiday(chinese[day], english[day]) if day in chinese else None)
         for day in days_of(year)
     }
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import lru_cache
 
 import sqlalchemy as sa
 
@@ -28,6 +29,7 @@ _VISITS = (
     )
     .select_from(measurements.join(stations).join(cases, cases.c.measurement_id == measurements.c.id))
     .where(measurements.c.state == literal(State.COMMISSIONED), cases.c.erased_on.is_(None))
+    .where(measurements.c.planned_on.between(sa.bindparam("first"), sa.bindparam("last")))
     .order_by(measurements.c.planned_on, cases.c.id)
 )
 
@@ -71,15 +73,17 @@ def tasks_due(work: Work, *conditions: sa.ColumnElement[bool], most: int | None 
     return list(found.values())
 
 
+@lru_cache(maxsize=256)
+def _attended_by(party: Actor, most: int | None) -> sa.Executable:
+    return _VISITS.where(measurements.c.ncc_attends if party.role == Role.NCC else visible_cases(party)).limit(most)
+
+
 def visits_of(work: Work, party: Actor, first: date, last: date, most: int | None = None) -> list[Visit]:
     """The visits that an operator, an agency or NCC attends, earliest first."""
     if party.role == Role.WINDOW:
         return []
-    attends = measurements.c.ncc_attends if party.role == Role.NCC else visible_cases(party)
     found: dict[int, Visit] = {}
-    for row in work.connection.execute(
-        _VISITS.where(measurements.c.planned_on.between(first, last), attends).limit(most)
-    ):
+    for row in work.connection.execute(_attended_by(party, most), {"first": first, "last": last}):
         visit = Visit(
             day=row.planned_on,
             measurement_id=row.id,

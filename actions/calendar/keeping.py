@@ -86,7 +86,7 @@ def _change(desk: Desk, actor: Actor, dry_run: bool, propose: Callable[[Work], _
         if not dry_run:
             closure_id = proposal.write()
             work.directory_changed()
-            recount(work, moves, proposal.reason)
+            recount(work, days, moves, proposal.reason)
             calendar_changed(work, days)
         return CalendarChange(
             applied=not dry_run,

@@ -1,6 +1,7 @@
 """Carries a change of the calendar into the cases: their dates, their histories, their records and their timers."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from datetime import date
 
 import sqlalchemy as sa
 
@@ -18,9 +19,11 @@ from storage.tables.history import events
 from storage.tables.outbox import timers
 from workflow.calendar import taipei_date
 from workflow.complaint.alarms import Alarm, Upcoming, alarm_time
+from workflow.complaint.deadlines import REPLY, REPORT
 from workflow.complaint.states import State
 from workflow.roles import Role
 
+_CLOCKS = sa.select(dispatches.c.id).where(dispatches.c.case_id == sa.bindparam("case")).order_by(dispatches.c.id)
 _HANDOVERS = (
     sa.select(events.c.action, events.c.at, events.c.data)
     .where(events.c.subject == sa.bindparam("number"), events.c.to_state == str(State.DISPATCHED))
@@ -30,15 +33,17 @@ _HANDOVERS = (
 _RUNNING = (
     sa.select(*timers.c["id", "payload", "due_at"], *cases.c["due_on", "task_county"])
     .join_from(timers, cases, cases.c.number == timers.c.subject)
-    .where(timers.c.kind == reminders.TIMER, timers.c.state == WAITING, cases.c.due_on.is_not(None))
+    .where(timers.c.kind == reminders.TIMER, timers.c.state == WAITING)
+    .where(cases.c.task == REPLY.name, cases.c.task_start < sa.bindparam("last_changed"))
 )
 
 
-def recount(work: Work, moves: Sequence[Move], reason: str) -> None:
+def recount(work: Work, days: Collection[date], moves: Sequence[Move], reason: str) -> None:
     """The new calendar is already in ``work.directory``. ``reason`` goes into each history."""
     for move in moves:
         _move(work, move, reason)
-    _move_timers(work)
+    if days:
+        _move_timers(work, max(days))
 
 
 def _move(work: Work, move: Move, reason: str) -> None:
@@ -48,9 +53,14 @@ def _move(work: Work, move: Move, reason: str) -> None:
     entry.data |= {"task": move.task, "start": iso(move.start)}
     entry.data |= {"was_due_on": iso(move.was_due_on), "due_on": iso(move.due_on)}
     entry.private["reason"] = None if case.erased_on else reason
-    if move.statutory:
+    if move.dispatch_id:
+        clocks = list(work.connection.scalars(_CLOCKS, {"case": case.id}))
+        place = clocks.index(move.dispatch_id)
+        entry.data["earlier_dispatch"] = place < len(clocks) - 1 or None
         record = dispatches.update().where(dispatches.c.id == move.dispatch_id)
-        work.connection.execute(record.values(due_on=move.due_on, **_answerable(work, case, move)))
+        work.connection.execute(record.values(due_on=move.due_on, operator_id=_answerable(work, move)[place]))
+    elif move.task == REPORT.name:
+        entry.data["measurement"] = case.measurement_id
     if move.closed_on is None:
         case.due_on = move.due_on
         if move.statutory:
@@ -58,19 +68,15 @@ def _move(work: Work, move: Move, reason: str) -> None:
     entry.close()
 
 
-def _answerable(work: Work, case: Case, move: Move) -> dict[str, int]:
-    """After a transfer, a clock is on the record of whoever held the case on its last day, which has now moved."""
-    handovers = work.connection.execute(_HANDOVERS, {"number": case.number}).all()
-    if not any(each.action == "transfer" for each in handovers):
-        return {}
-    earlier = sa.select(sa.func.count()).where(dispatches.c.case_id == case.id, dispatches.c.id < move.dispatch_id)
-    clocks: list[int] = []
-    for each in handovers:
+def _answerable(work: Work, move: Move) -> list[int]:
+    """Per dispatch, who held the case on the new last day: a transfer leaves a missed deadline where it was missed."""
+    operators: list[int] = []
+    for each in work.connection.execute(_HANDOVERS, {"number": move.number}):
         if each.action == "dispatch":
-            clocks.append(each.data["operator"])
+            operators.append(each.data["operator"])
         elif taipei_date(each.at) <= move.due_on:
-            clocks[-1] = each.data["operator"]
-    return {"operator_id": clocks[work.connection.execute(earlier).scalar_one()]}
+            operators[-1] = each.data["operator"]
+    return operators
 
 
 def _announce(file: CaseFile, move: Move) -> None:
@@ -90,9 +96,9 @@ def _announce(file: CaseFile, move: Move) -> None:
         )
 
 
-def _move_timers(work: Work) -> None:
-    """Every running timer, since a closure after the due date moves the alarms and not the deadline."""
-    for row in work.connection.execute(_RUNNING).all():
+def _move_timers(work: Work, last_changed: date) -> None:
+    """Not only those of the moves: a closure after the due date moves the alarms and leaves the deadline."""
+    for row in work.connection.execute(_RUNNING, {"last_changed": last_changed}).all():
         at = alarm_time(Alarm(row.payload["alarm"]), row.due_on, reminders.office_hours(work, row.task_county))
         if at != row.due_at:
             work.connection.execute(timers.update().where(timers.c.id == row.id).values(due_at=at, lease=None))

@@ -25,7 +25,22 @@ DIGEST = "morning/digest"
 LINES = 20
 """Of a section; the rest are counted."""
 _READERS = (Role.WINDOW, Role.OPERATOR, Role.AGENCY, Role.NCC)
-_UNDELIVERED = (NoticeState.TO_POST, NoticeState.FAILED)
+# One state at a time, since each has an index of its own.
+_UNDELIVERED = sa.union_all(
+    *(
+        sa.select(notices.c.keeper_id, sa.func.count())
+        .join(cases, cases.c.number == notices.c.subject)
+        .where(notices.c.state == literal(state))
+        .group_by(notices.c.keeper_id)
+        for state in (NoticeState.TO_POST, NoticeState.FAILED)
+    )
+)
+_WITHDRAW_UNSENT = [
+    notices.update()
+    .where(notices.c.state == literal(state), notices.c.kind == DIGEST)
+    .values(state=NoticeState.CANCELLED, lease=None)
+    for state in (NoticeState.WAITING, NoticeState.FAILED)
+]
 
 
 def _section(work: Work, tasks: Sequence[Due], *, with_holder: bool) -> dict[str, Any]:
@@ -67,25 +82,17 @@ def _visits(work: Work, reader: Actor, county: str | None) -> dict[str, Any]:
 
 def _undelivered(work: Work) -> Counter[int | None]:
     """Letters to post and notices that failed, by the organisation that keeps them."""
-    counted = sa.select(notices.c.keeper_id, sa.func.count()).join(cases, cases.c.number == notices.c.subject)
     found: Counter[int | None] = Counter()
-    for state in _UNDELIVERED:
-        rows = work.connection.execute(counted.where(notices.c.state == literal(state)).group_by(notices.c.keeper_id))
-        for keeper_id, count in rows:
-            found[keeper_id] += count
+    for keeper_id, count in work.connection.execute(_UNDELIVERED):
+        found[keeper_id] += count
     return found
-
-
-def _withdraw_unsent(work: Work) -> None:
-    """An earlier morning's digest is out of date, so a mail server that comes back sends no heap of them."""
-    for state in (NoticeState.WAITING, NoticeState.FAILED):
-        unsent = notices.update().where(notices.c.state == literal(state), notices.c.kind == DIGEST)
-        work.connection.execute(unsent.values(state=NoticeState.CANCELLED, lease=None))
 
 
 def send_digests(work: Work, organisations: Sequence[Organisation], warnings: Sequence[Lapse]) -> None:
     """A warning has had its own mail, so it rides along in a digest and never causes one."""
-    _withdraw_unsent(work)
+    # An earlier morning's digest is out of date, and a mail server that comes back must not send a heap of them.
+    for statement in _WITHDRAW_UNSENT:
+        work.connection.execute(statement)
     due, letters = tasks_due(work, cases.c.task.in_(list(TASKS)), cases.c.due_on <= work.today), _undelivered(work)
     for organisation in (each for each in organisations if each.kind in _READERS):
         reader = Actor(Role(organisation.kind), organisation_id=organisation.id)

@@ -13,6 +13,7 @@ from language import InvalidInput, Text
 from web.call import PathId
 from web.site import NavItem
 from web.visit import FORM_METHODS, Page, Visit
+from workflow.calendar import WEEKEND
 from workflow.roles import Role
 
 router = APIRouter(prefix="/calendar")
@@ -43,7 +44,9 @@ def year_page(visit: Page) -> Response:
                 visit.desk, visit.actor, {name: form.value(name) for name in ("dispatched", "county")}
             )
     others = [each for each in (year.year - 1, year.year, year.year + 1) if FIRST_YEAR <= each <= LAST_YEAR]
-    return visit.render("calendar/year.html", year=year, others=others, count=count, counties=_COUNTY_OPTIONS)
+    return visit.render(
+        "calendar/year.html", year=year, others=others, count=count, counties=_COUNTY_OPTIONS, WEEKEND=WEEKEND
+    )
 
 
 def _closure_body(visit: Visit) -> dict[str, Any]:

@@ -149,6 +149,7 @@ def test_a_returned_dispatch_is_recounted_without_moving_the_next_or_showing_to_
     assert [str(row.due_on) for row in lite.rows(dispatches.select().order_by("id"))] == ["2025-03-06", "2025-03-10"]
     assert due(lite, number) == "2025-03-10"
     assert case_deadlines(lite.desk, lite.actor("other_operator"), number).stopped == []
+    assert lite.read(number).history[-1].data["earlier_dispatch"]
 
 
 @pytest.mark.parametrize(
