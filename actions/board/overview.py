@@ -14,12 +14,11 @@ from actions.board.statistics import BOARD_ROLES
 from actions.commands import Command, parse
 from actions.complaints.search import Condition, among_visible, unindexed
 from actions.desk import Desk, Work
+from actions.mailroom.undelivered import MOST_COUNTED, count_notices
 from storage.columns import literal
-from storage.notices import NoticeState
 from storage.tables.cases import applicants, cases
 from storage.tables.history import events
 from storage.tables.measurements import exceedances, measurements
-from storage.tables.outbox import notices
 from storage.tables.stations import stations
 from workflow.complaint.deadlines import REPLY
 from workflow.complaint.states import CANCELLED, State
@@ -27,8 +26,6 @@ from workflow.roles import Actor, OrganisationKind, Role
 
 ListName = Literal["overdue", "due_today", "exceedances", "exceptions", "visits"]
 
-MOST_COUNTED = 1000
-"""Exceptions and failed notices are counted no further."""
 EXCEPTIONS_SHOWN_FOR = timedelta(days=365)
 PAGE_LENGTH = 50
 _FIRST_FEW = 5
@@ -177,11 +174,6 @@ def _standings(work: Work) -> tuple[list[views.OperatorStanding], int]:
     return sorted(shown, key=lambda each: (-each.overdue, -each.longest_working_days_late, -each.due_today)), unassigned
 
 
-def _failed_notices(actor: Actor) -> sa.Select[Any]:
-    failed = sa.select(notices.c.id).where(notices.c.state == literal(NoticeState.FAILED))
-    return failed if actor.role == Role.NCC else failed.where(notices.c.keeper_id == actor.organisation_id)
-
-
 def read_board(desk: Desk, actor: Actor) -> views.Board:
     require_role(actor, *BOARD_ROLES)
     with desk.reading(actor) as work:
@@ -189,12 +181,12 @@ def read_board(desk: Desk, actor: Actor) -> views.Board:
         counted = {
             "exceedances": _open_exceedances(actor),
             "exceptions": _recent_exceptions(work).limit(MOST_COUNTED),
-            "failed_notices": _failed_notices(actor).limit(MOST_COUNTED),
             "visits": _coming_visits(work),
         }
         totals = (sa.select(sa.func.count()).select_from(rows.subquery()).label(name) for name, rows in counted.items())
         counts = views.Counts(
             **work.connection.execute(sa.select(*totals)).mappings().one(),
+            failed_notices=count_notices(work),
             overdue=sum(each.overdue for each in operators),
             due_today=sum(each.due_today for each in operators),
             past_target=unassigned + sum(each.past_target for each in operators),

@@ -53,7 +53,8 @@ def vertical_bars(
             length = axis.place(value, 0, bottom - top)
             y -= length
             parts.append(_bar(middle - thickness / 2, y, thickness, length, fill, tip))
-        if totals_fit:
+        # With no bar to look at, only the label tells zero from not known.
+        if totals_fit or not totals[index]:
             parts.append(svg.text(middle, y - 9, labels[index], anchor="middle", size=11))
         # Counted from the right, so that the latest month is always named.
         if (len(names) - 1 - index) % every == 0:

@@ -1,5 +1,6 @@
 """The charts of the complaint statistics, for their page and for the monthly report."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -28,9 +29,14 @@ def month_text(month: str) -> Text:
     return Text(f"{int(month[:4]) - 1911}/{month[5:]}", month)
 
 
+def one_decimal(value: float) -> float:
+    """Halves go up (四捨五入), where ``round`` would take 81.25 down."""
+    return math.floor(value * 10 + 0.5 + 1e-9) / 10
+
+
 def percent(rate: float) -> float:
     """To one decimal, and never 100 or 0 for a rate that is not."""
-    rounded = round(rate * 100, 1)
+    rounded = one_decimal(rate * 100)
     return min(max(rounded, 0.1), 99.9) if 0 < rate < 1 else rounded
 
 

@@ -47,7 +47,7 @@
 
 == 一、本月概況
 #if total.cases == 0 and total.on_time + total.late == 0 [本月沒有案件。] else [
-  本月受理 #total.cases 件。#if total.on_time + total.late > 0 [依要點四(六)應於兩個工作日內回覆者，準時 #total.on_time 件、逾期 #total.late 件，準時率 #total.on_time_rate。]#if total.measurements > 0 [已完成量測 #total.measurements 次，其中 #(total.measurements - total.complying) 次超過規範值。]
+  本月受理 #total.cases 件。#if total.on_time + total.late > 0 [依要點四(六)應於兩個工作日內回覆者，準時 #total.on_time 件、逾期 #total.late 件，準時率 #total.on_time_rate。]#if total.measurements > 0 [已完成量測 #total.measurements 次，#if total.complying == total.measurements [全部符合規範值] else [其中 #(total.measurements - total.complying) 次超過規範值]。]
 ]
 
 == 二、各業者
@@ -64,7 +64,7 @@
 #block(breakable: false)[
   == 說明
   #set text(9pt)
-  + 各項數字依案件的受理月份歸類，統計至製表日期；案件仍在辦理時，數字還會變動。
+  + 各項數字依案件的受理月份歸類，統計至製表日期；案件仍在辦理時，數字還會變動。案件數計入目前的受理業者。
   + 準時與逾期以每次派單計算，退回窗口視同回覆，尚未回覆而已過期限者計入逾期。案件退回或移轉後，逾期仍計入原業者。
   + 回覆日數自派單起算，歸檔日數自受理起算，均依政府行政機關辦公日曆，當日不計。歸檔日數沒有法定期限。
   + 量測包含委託量測與業者自行量測；數案併用的量測只計一次，更正過的報告以最新結果為準。

@@ -8,9 +8,10 @@ from fastapi import APIRouter, Response
 from actions.board.attendance import is_coming, record_attendance
 from actions.board.chasing import can_be_chased, chase_case, chase_operator
 from actions.board.follow_up import exceedances_of, record_follow_up
-from actions.board.overview import MOST_COUNTED, ListName, read_board, read_board_list
+from actions.board.overview import ListName, read_board, read_board_list
 from actions.complaints.reading import read_case
 from actions.complaints.views import CaseView
+from actions.mailroom.undelivered import MOST_COUNTED
 from language import Text
 from web.site import CasePanel, NavItem
 from web.visit import FORM_METHODS, Page, Visit

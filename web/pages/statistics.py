@@ -10,7 +10,14 @@ from markupsafe import Markup
 from actions.board.monthly import MonthlyFilter, monthly_report
 from actions.board.statistics import Figures, Statistics, StatisticsFilter, read_statistics
 from actions.complaints.lists import operators_to_filter_by
-from documents.charts.statistics import CHART_TITLES, SHORT_HANDLINGS, month_text, percent, statistics_chart
+from documents.charts.statistics import (
+    CHART_TITLES,
+    SHORT_HANDLINGS,
+    month_text,
+    one_decimal,
+    percent,
+    statistics_chart,
+)
 from formats.addresses import COUNTIES
 from language import Language, Text
 from web.downloads import download
@@ -61,7 +68,8 @@ def statistics(visit: Page) -> Response:
         found = read_statistics(visit.desk, actor, query)
         shown = {"found": found, **_table_and_charts(found, by, "en" if visit.language == "en" else "zh")}
     operators = operators_to_filter_by(visit.desk, actor)
-    words = {"groupings": _GROUPINGS, "handlings": SHORT_HANDLINGS, "month_text": month_text, "percent": percent}
+    words: dict[str, Any] = {"groupings": _GROUPINGS, "handlings": SHORT_HANDLINGS, "month_text": month_text}
+    words |= {"percent": percent, "one_decimal": one_decimal}
     return visit.render(
         "board/statistics.html",
         by=by,

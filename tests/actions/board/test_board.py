@@ -181,4 +181,4 @@ def test_a_histogram_gives_the_exact_median(values):
 
 
 def test_a_rate_is_never_rounded_up_to_perfect():
-    assert [percent(rate) for rate in (1, 0.99999, 2 / 3, 0.00001, 0)] == [100, 99.9, 66.7, 0.1, 0]
+    assert [percent(rate) for rate in (1, 0.99999, 26 / 32, 0.00001, 0)] == [100, 99.9, 81.3, 0.1, 0]
