@@ -40,7 +40,8 @@ def alarms_owed(first: Alarm, due_on: date, now: datetime, hours: OfficeHours) -
 
     A reminder that cannot go in the office hours of the due date is dropped. The others are late but still true.
     """
-    alarms, owed = list(Alarm), []
+    alarms = list(Alarm)
+    owed: list[Alarm] = []
     for alarm in alarms[alarms.index(first) :]:
         at = hours.next_open(max(now, alarm_time(alarm, due_on, hours)))
         if alarm is Alarm.REMINDER and taipei_date(at) > due_on:
