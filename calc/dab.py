@@ -108,7 +108,7 @@ def judge_mask(trace: Trace, centre_mhz: float, limits: Limits = DEFAULT_LIMITS)
 def setting_warnings(trace: Trace, centre_mhz: float) -> tuple[Text, ...]:
     """Where a bandwidth or mask trace was not taken as prescribed, after the trace's own warnings."""
     _CENTRE.require(centre_mhz, "centre_mhz")
-    warnings = list(trace.warnings)
+    warnings = list(hold_warnings(trace))
 
     def differs(name: Text, found: str, wanted: Text) -> None:
         warnings.append(
@@ -126,9 +126,13 @@ def setting_warnings(trace: Trace, centre_mhz: float) -> tuple[Text, ...]:
         differs(Text("解析頻寬", "The RBW"), hertz(trace.rbw_hz), Text("1 kHz 以下", "1 kHz or less"))
     if trace.vbw_hz is not None and not at_most(trace.vbw_hz, MAX_VBW_HZ):
         differs(Text("影像頻寬", "The VBW"), hertz(trace.vbw_hz), Text("300 Hz 以下", "300 Hz or less"))
-    if trace.max_hold is False:
-        warnings.append(Text("軌跡不是規定的最大值保持模式", "The trace is not max hold, as the procedure sets"))
     return tuple(warnings)
+
+
+def hold_warnings(trace: Trace) -> tuple[Text, ...]:
+    """The trace's own warnings, and one if it is not max hold, which every DAB measurement prescribes."""
+    not_held = Text("軌跡不是規定的最大值保持模式", "The trace is not max hold, as the procedure sets")
+    return (*trace.warnings, not_held) if trace.max_hold is False else trace.warnings
 
 
 def harmonic_power_dbm(trace: Trace, order: int, centre_mhz: float, occupied_hz: float) -> float:

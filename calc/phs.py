@@ -16,14 +16,13 @@ from language import InvalidInput, Text
 
 BAND_LOW_MHZ, BAND_HIGH_MHZ = 1905.0, 1915.0
 DENSITY_LIMIT_MW_CM2 = 0.95
-DECLARED_BANDWIDTHS_HZ = (300e3, 2.5e6, 5e6, 10e6)
 CHANNELS_PER_POINT = 3
 AVIATION_MARKING_ABOVE_M = 60.0
 
 _LEVEL = Bounds(Text("功率", "Power"), -100, 90, "dBm")
 _ANTENNAS = Bounds(Text("天線數目", "The number of antennas"), 1, 64)
 _ERROR = Bounds(Text("測試設備誤差值", "Instrument error"), 0, 6, "dB")
-_BANDWIDTH = Bounds(Text("載波頻寬", "Bandwidth"), 1e3, 1e8, "Hz")
+_BANDWIDTH = Bounds(Text("載波頻寬", "Bandwidth"), 1e3, 2e9, "Hz")
 _CENTRE = Bounds(Text("發射頻率", "The carrier's frequency"), 10, 300_000, "MHz")
 
 
@@ -85,35 +84,42 @@ def judge_eirp(
     return _against_limit(Text("EIRP", "EIRP"), eirp_w, limit_w, "W", error_db, sensitivity_w)
 
 
-def judge_bandwidth(measured_hz: float, *, centre_mhz: float, declared_hz: float, error_hz: float = 0.0) -> Finding:
-    """From the 99% bandwidth as an analyser showed it."""
+def judge_bandwidth(
+    measured_hz: float, *, centre_mhz: float, declared_hz: float, error_hz: float = 0.0, is_phs: bool = True
+) -> Finding:
+    """From the 99% bandwidth as an analyser showed it. Only a PHS station is held to 1905–1915 MHz."""
     refuse_any(
-        _BANDWIDTH.problems(measured_hz, "measured_hz")
-        + _BANDWIDTH.problems(declared_hz, "declared_hz")
+        (_BANDWIDTH.problems(declared_hz, "declared_hz") or _BANDWIDTH.problems(measured_hz, "measured_hz"))
         + _CENTRE.problems(centre_mhz, "centre_mhz")
         + Bounds(_ERROR.name, 0, 1e6, "Hz").problems(error_hz, "error_hz")
     )
     limit_hz = declared_hz + error_hz
     reason = Text(
-        f"99% 功率頻寬 {hertz(measured_hz)}，上限 {hertz(limit_hz)}",
-        f"99% bandwidth {hertz(measured_hz)}, limit {hertz(limit_hz)}",
+        f"99% 功率頻寬 {hertz(round(measured_hz))}，上限 {hertz(limit_hz)}",
+        f"99% bandwidth {hertz(round(measured_hz))}, limit {hertz(limit_hz)}",
     )
     finding = Finding(outcome_of(at_most(measured_hz, limit_hz)), measured_hz, limit_hz, "Hz", reason)
-    if _in_band(centre_mhz, declared_hz):
+    if not is_phs or _in_band(centre_mhz, declared_hz):
         return finding
     outside = Text(f"{reason.zh}；傳輸頻帶超出 1905–1915 MHz", f"{reason.en}; the channel leaves 1905–1915 MHz")
     return replace(finding, outcome="fails", reason=outside)
 
 
-def judge_bandwidth_trace(trace: Trace, *, centre_mhz: float, declared_hz: float, error_hz: float = 0.0) -> Finding:
+def judge_bandwidth_trace(
+    trace: Trace, *, centre_mhz: float, declared_hz: float, error_hz: float = 0.0, is_phs: bool = True
+) -> Finding:
     """99% of the power must lie in the declared channel, so a narrow carrier that is off frequency fails too."""
     measured_hz = spectrum.occupied_band(trace).width_hz
     by_width = judge_bandwidth(
-        max(measured_hz, _BANDWIDTH.low), centre_mhz=centre_mhz, declared_hz=declared_hz, error_hz=error_hz
+        max(measured_hz, _BANDWIDTH.low),
+        centre_mhz=centre_mhz,
+        declared_hz=declared_hz,
+        error_hz=error_hz,
+        is_phs=is_phs,
     )
     centre_hz = centre_mhz * 1e6
     share = spectrum.share_of_power(trace, centre_hz, declared_hz + error_hz)
-    outcome = outcome_of(_in_band(centre_mhz, declared_hz) and at_most(0.99, share))
+    outcome = outcome_of((not is_phs or _in_band(centre_mhz, declared_hz)) and at_most(0.99, share))
     warnings = trace.warnings
     if outcome == "complies" and not trace.covers(centre_hz - 0.75 * declared_hz, centre_hz + 0.75 * declared_hz):
         outcome = "not_judged"
@@ -130,14 +136,17 @@ def judge_bandwidth_trace(trace: Trace, *, centre_mhz: float, declared_hz: float
 
 
 def assess_density(
-    readings: Sequence[Reading], *, error_db: float = 0.0, sensitivity_mw_cm2: float | None = None
+    readings: Sequence[Reading], *, error_db: float = 0.0, sensitivity_mw_cm2: float | None = None, is_phs: bool = True
 ) -> DensityAssessment:
     """Each point needs the low, middle and high PHS channel. Readings outside 1905–1915 MHz are of a shared site.
 
     The station's own sum is held to 0.95 mW/cm², and the whole sum to the limit of the lowest band.
+    A station of another service has no channels prescribed, and is held to 附表六 alone.
     """
     exposure = assess_exposure(readings)
-    points = {point.point: _judge_point(exposure, point, error_db, sensitivity_mw_cm2) for point in exposure.points}
+    points = {
+        point.point: _judge_point(exposure, point, error_db, sensitivity_mw_cm2, is_phs) for point in exposure.points
+    }
     outcome = overall(points.values())
     candidates = [finding for finding in points.values() if finding.outcome == outcome] or list(points.values())
     return DensityAssessment(exposure, points, max(candidates, key=_share_of_limit))
@@ -152,8 +161,13 @@ def _share_of_limit(finding: Finding) -> float:
     return (finding.value or 0) / (finding.limit or math.inf)
 
 
-def _judge_point(exposure: Exposure, point: PointTotal, error_db: float, sensitivity: float | None) -> Finding:
+def _judge_point(
+    exposure: Exposure, point: PointTotal, error_db: float, sensitivity: float | None, is_phs: bool
+) -> Finding:
     rows = exposure.rows_at(point.point)
+    name = Text(f"「{point.point}」電波功率密度合計", f'Power density at "{point.point}"')
+    if not is_phs:
+        return _against_limit(name, point.total_mw_cm2, point.limit_mw_cm2, "mW/cm²", error_db, sensitivity)
     own = [row for row in rows if BAND_LOW_MHZ <= row.reading.frequency_mhz <= BAND_HIGH_MHZ]
     if len(own) < CHANNELS_PER_POINT:
         raise InvalidInput.of(
@@ -164,11 +178,8 @@ def _judge_point(exposure: Exposure, point: PointTotal, error_db: float, sensiti
     # 附表六 gives a little over 0.95 in the PHS band, so the smaller figure is the lowest band's limit either way,
     # and a whole sum within it keeps the station's own part within 0.95.
     limit = min(DENSITY_LIMIT_MW_CM2, point.limit_mw_cm2)
-    name = (
-        Text(f"「{point.point}」電波功率密度合計", f'Power density at "{point.point}"')
-        if len(own) == len(rows)
-        else Text(f"「{point.point}」共站電波功率密度合計", f'Shared-site power density at "{point.point}"')
-    )
+    if len(own) < len(rows):
+        name = Text(f"「{point.point}」共站電波功率密度合計", f'Shared-site power density at "{point.point}"')
     return _against_limit(name, point.total_mw_cm2, limit, "mW/cm²", error_db, sensitivity)
 
 

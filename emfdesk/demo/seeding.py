@@ -14,6 +14,7 @@ from actions.registry.stations import save_station
 from emfdesk.demo import cast
 from emfdesk.demo.complaints import add_complaints
 from emfdesk.demo.equipment import equip
+from emfdesk.demo.inspections import add_inspections
 from emfdesk.demo.stage import Stage
 from emfdesk.settings import Settings
 from emfdesk.wiring import open_database, open_desk
@@ -76,6 +77,7 @@ def seed_unless_present(settings: Settings) -> None:
         write_register(connection, _MARK, "seeding")
     _set_up(stage)
     add_complaints(stage)
+    add_inspections(stage)
     stage.play()
     tokens = {key: create_token(stage.desk, actor, {"name": "demo.json"}) for key, actor in stage.staff.items()}
     settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -2,16 +2,16 @@
 
 from fastapi import APIRouter, Response
 
-from actions.access import CASE_ROLES
 from actions.complaints.lists import QUEUE_LENGTH, work_queue
 from language import LANGUAGES, Text
 from web.site import NavItem
 from web.visit import LANGUAGE_COOKIE, Page
 from workflow.calendar import taipei_date
 from workflow.refusals import NotFound
+from workflow.roles import Role
 
 router = APIRouter()
-NAV = [NavItem(10, Text("我的待辦", "My work"), "/", CASE_ROLES)]
+NAV = [NavItem(10, Text("我的待辦", "My work"), "/", (Role.WINDOW, Role.OPERATOR, Role.AGENCY))]
 
 
 @router.get("/")

@@ -1,0 +1,158 @@
+"""The licensee's steps, and NCC's opening of an inspection of one station."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from actions.access import open_case
+from actions.commands import Reasoned, Remarked, missing
+from actions.desk import Work
+from actions.inspections import phs_forms
+from actions.inspections.access import NUMBER_PREFIX
+from actions.inspections.applications import KIND_OF_ROLE, Application, InspectionOrder
+from actions.inspections.dossier import Dossier
+from actions.inspections.entries import begin, conclude
+from actions.inspections.recording import judge_again
+from actions.journal import Entry, next_number
+from actions.lookups import find_organisation, find_station
+from actions.measurements.compiling import eirp_limit
+from language import InvalidInput, Text
+from storage.cases import Case
+from storage.inspections import Inspection, copy_contents
+from storage.stations import Station, station_by_id
+from storage.tables.inspections import inspection_stations, inspections
+from workflow.inspection.states import Kind, Side, State
+from workflow.refusals import Conflict, NotFound
+from workflow.roles import OrganisationKind
+
+
+def _stated(work: Work, application: Application) -> dict[str, Any]:
+    details = application.model_dump(mode="json", exclude={"office"})
+    office = find_organisation(work, OrganisationKind.OFFICE, application.office, "office")
+    return {"details": details, "office_id": office.id, "licensed": bool(details.get("concession"))}
+
+
+def _new(work: Work, action: str, **columns: Any) -> tuple[Dossier, Entry]:
+    dossier = Dossier(work, Inspection(number=next_number(work, NUMBER_PREFIX), started_on=work.today, **columns))
+    entry = begin(dossier, action)
+    entry.private["details"] = dossier.inspection.details
+    # Its stations and sections refer to its id.
+    dossier.inspection.save(work.connection)
+    return dossier, entry
+
+
+def start(work: Work, application: Application) -> str:
+    kind, licensee_id = KIND_OF_ROLE[work.actor.role], work.actor.organisation_id
+    dossier, entry = _new(work, "start", kind=kind, licensee_id=licensee_id, **_stated(work, application))
+    conclude(dossier, entry)
+    return dossier.inspection.number
+
+
+def amend(dossier: Dossier, application: Application) -> None:
+    entry, inspection = begin(dossier, "amend"), dossier.inspection
+    for name, value in _stated(dossier.work, application).items():
+        setattr(inspection, name, value)
+    entry.private["details"] = inspection.details
+    if dossier.kind == Kind.DAB:
+        judge_again(dossier, Side.LICENSEE)
+    conclude(dossier, entry)
+
+
+def _refuse_second_chance(dossier: Dossier) -> None:
+    """A station in two lots at once would give its operator two draws to choose from."""
+    inspection, theirs, ours = dossier.inspection, inspection_stations, inspection_stations.alias()
+    query = (
+        sa.select(inspections.c.number, theirs.c.code)
+        .join(theirs, theirs.c.inspection_id == inspections.c.id)
+        .join(ours, (ours.c.inspection_id == inspection.id) & (ours.c.code == theirs.c.code))
+        .where(inspections.c.licensee_id == inspection.licensee_id, inspections.c.kind == Kind.PHS)
+        .where(inspections.c.state.in_([State.APPLIED, State.ACCEPTED, State.INSPECTING]))
+    )
+    if twice := dossier.work.connection.execute(query.limit(1)).first():
+        raise Conflict(
+            "already_in_a_lot",
+            Text(
+                f"基地臺 {twice.code} 已在 {twice.number} 報驗，該案判定前不能重複報驗。",
+                f"Station {twice.code} is in {twice.number}, and cannot be listed again before that verdict.",
+            ),
+        )
+
+
+def apply(dossier: Dossier, command: Remarked) -> None:
+    entry = begin(dossier, "apply")
+    entry.private["remark"] = command.remark
+    dossier.inspection.applied_on = dossier.work.today
+    if dossier.kind == Kind.PHS:
+        _refuse_second_chance(dossier)
+        phs_forms.issue_application(dossier, entry)
+        phs_forms.issue_enclosures(dossier, entry)
+    conclude(dossier, entry)
+
+
+def explained(action: str, dossier: Dossier, command: Reasoned) -> None:
+    """A step that only changes the state and says why."""
+    entry = begin(dossier, action)
+    entry.private["reason"] = command.reason
+    conclude(dossier, entry)
+
+
+def withdraw(dossier: Dossier, command: Reasoned) -> None:
+    explained("withdraw", dossier, command)
+    if dossier.previous:
+        dossier.previous.holder = Side.LICENSEE
+        dossier.previous.save(dossier.work.connection)
+
+
+def reapply(dossier: Dossier, command: Reasoned) -> str:
+    """The failed inspection stays as it is. A new draft takes over its application, and a lot is drawn afresh."""
+    work, failed = dossier.work, dossier.inspection
+    entry = begin(dossier, "reapply")
+    kept = ("kind", "licensee_id", "office_id", "details", "licensed", "case_id")
+    repeat, first = _new(work, "start", previous_id=failed.id, **{name: getattr(failed, name) for name in kept})
+    copy_contents(work.connection, failed.id, repeat.inspection.id, Side.LICENSEE)
+    entry.private["reason"] = first.private["reason"] = command.reason
+    entry.data["inspection"], first.data["inspection"] = repeat.inspection.number, failed.number
+    conclude(repeat, first)
+    dossier.successor = repeat.inspection
+    conclude(dossier, entry)
+    return repeat.inspection.number
+
+
+def _subject_of(work: Work, order: InspectionOrder) -> tuple[Case | None, Station]:
+    try:
+        case = open_case(work, order.case) if order.case else None
+    except NotFound:
+        raise InvalidInput.of(
+            "找不到這個單號的申訴案件。", "There is no complaint with this number.", field="case"
+        ) from None
+    if order.station:
+        return case, find_station(work, order.station, "station")
+    if case is None or case.station_id is None:
+        raise InvalidInput(missing("station"))
+    return case, station_by_id(work.connection, case.station_id)
+
+
+def open_for_station(work: Work, order: InspectionOrder) -> str:
+    """Only the registry's facts are copied: nothing that a complainant gave reaches the inspection."""
+    case, station = _subject_of(work, order)
+    office = find_organisation(work, OrganisationKind.OFFICE, order.office, "office")
+    limit_dbm, basis = eirp_limit(station, order.eirp_limit_dbm)
+    details = {"ground": order.ground, "station_name": station.name, "service": station.service}
+    dossier, entry = _new(
+        work,
+        "open",
+        kind=Kind.STATION,
+        licensee_id=station.operator_id,
+        office_id=office.id,
+        case_id=case.id if case else None,
+        details=details | {"eirp_limit_dbm": limit_dbm, "eirp_limit_basis": basis},
+        accepted_on=work.today,
+        planned_on=order.planned_on,
+    )
+    listed = {"code": station.code, "name": station.name, "address": station.address, "position": 1}
+    work.connection.execute(inspection_stations.insert(), listed | {"inspection_id": dossier.inspection.id})
+    entry.private["reason"] = order.reason
+    conclude(dossier, entry)
+    if case:
+        Entry(work, case, "inspection_opened").close()
+    return dossier.inspection.number

@@ -1,0 +1,74 @@
+"""The regional office's steps: accepting, drawing the sample, and the verdict."""
+
+import secrets
+from dataclasses import asdict
+from typing import Annotated
+
+import sqlalchemy as sa
+
+from actions.commands import Command, Day, Remarked
+from actions.inspections import dab_forms, phs_forms
+from actions.inspections.dossier import Dossier
+from actions.inspections.entries import begin, conclude
+from actions.inspections.questions import Ask
+from actions.inspections.standing import standing
+from calc import sampling
+from language import InvalidInput
+from storage.tables.inspections import inspection_stations
+from workflow.inspection.states import ENDED, Kind
+
+_MARK_DRAWN = inspection_stations.update().where(
+    inspection_stations.c.inspection_id == sa.bindparam("lot"), inspection_stations.c.code == sa.bindparam("chosen")
+)
+
+
+class Acceptance(Remarked):
+    planned_on: Annotated[Day | None, Ask("預定審驗日期", "Planned date")] = None
+
+
+def accept(dossier: Dossier, command: Acceptance) -> None:
+    entry, inspection = begin(dossier, "accept"), dossier.inspection
+    if command.planned_on and command.planned_on < dossier.work.today:
+        raise InvalidInput.of("預定日期不能早於今天。", "The planned date cannot be in the past.", field="planned_on")
+    inspection.accepted_on, inspection.planned_on = dossier.work.today, command.planned_on
+    entry.private["remark"] = command.remark
+    if dossier.kind == Kind.PHS:
+        phs_forms.issue_application(dossier, entry)
+    conclude(dossier, entry, list(entry.issued))
+
+
+def draw(dossier: Dossier, _: Command) -> None:
+    """The seed is made here, after the list is final, so nobody can foresee or choose the sample."""
+    entry, inspection, plan = begin(dossier, "draw"), dossier.inspection, dossier.plan
+    assert plan
+    inspection.level, inspection.seed = plan.level, secrets.token_hex(16)
+    # Saved first, so that of two draws at once the second starts again before it marks a station.
+    inspection.save(dossier.work.connection)
+    chosen = sampling.draw([station.code for station in dossier.stations()], plan.sample, inspection.seed)
+    places = [{"lot": inspection.id, "chosen": code, "drawn": place} for place, code in enumerate(chosen, 1)]
+    dossier.work.connection.execute(_MARK_DRAWN, places)
+    entry.data |= {"seed": inspection.seed, "level": plan.level, "lot": plan.lot, "sample": chosen}
+    conclude(dossier, entry, seed=inspection.seed, sample=[f"{each.code} {each.name}" for each in dossier.sample])
+
+
+def give_verdict(action: str, dossier: Dossier, command: Remarked) -> None:
+    """``decide`` and ``confirm``. The head signs what the findings lead to, and adds an opinion (審驗意見)."""
+    entry, inspection, found = begin(dossier, action), dossier.inspection, standing(dossier)
+    assert found.reasoning
+    if inspection.state in ENDED:
+        inspection.decided_at = dossier.work.now
+    entry.data["defects"] = len(found.defects)
+    entry.private["remark"] = command.remark
+    reasoning = asdict(found.reasoning)
+    verdict = {
+        "state": inspection.state,
+        "reasoning": found.reasoning.zh + ("缺點已改善。" if action == "confirm" else ""),
+        "opinion": command.remark,
+        "decided_on": dossier.work.today.isoformat(),
+        "office": dossier.office.name,
+        "head": dossier.work.actor.name,
+        "inspectors": sorted({part.saved_by for part in dossier.findings.values()}),
+    }
+    (dab_forms if dossier.kind == Kind.DAB else phs_forms).issue_records(dossier, entry, verdict)
+    defects = [{"station": each.station, "item": asdict(each.item.label)} for each in found.defects]
+    conclude(dossier, entry, list(entry.issued), reasoning=reasoning, defects=defects)

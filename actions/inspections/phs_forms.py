@@ -1,0 +1,110 @@
+"""Fills in the PHS 附表一 to 附表四, for a lot and for a single station."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from actions.inspections.dossier import Dossier
+from actions.inspections.sections import RADIO
+from actions.journal import Entry
+from calc.eirp import PHS_LIMIT_W
+from calc.units import dbm_to_w
+from storage.inspections import ListedStation, Part
+from workflow.inspection.states import Side
+
+_Parts = Mapping[tuple[str, str], Part]
+_COLUMN_SECTIONS = ("basics", "general", *(section.name for section in RADIO))
+
+
+def _head(dossier: Dossier) -> dict[str, Any]:
+    return {"licensee": dossier.licensee.name, "representative": dossier.inspection.details.get("representative")}
+
+
+def _named(station: ListedStation) -> dict[str, Any]:
+    return {"code": station.code, "name": station.name, "address": station.address}
+
+
+def issue_application(dossier: Dossier, entry: Entry) -> None:
+    inspection = dossier.inspection
+    offices = {each.id: each for each in (*dossier.work.directory.of_kind("office"), dossier.office)}.values()
+    dates = {
+        name: day and day.isoformat() for name in ("applied_on", "accepted_on") for day in [getattr(inspection, name)]
+    }
+    listed = [
+        {name: getattr(each, name) for name in ("name", "address", "phone", "fax")}
+        | {"accepts": each.id == inspection.office_id and inspection.accepted_on is not None}
+        for each in offices
+    ]
+    repeats = dossier.previous.number if dossier.previous else None
+    entry.issue(
+        "phs_application", inspection.details | _head(dossier) | dates | {"offices": listed, "repeats": repeats}
+    )
+
+
+def _column(parts: _Parts, code: str) -> dict[str, Any]:
+    """One side of a station's 附表三, by section."""
+    return {
+        name: {"answers": part.answers, **part.judgement, "outcome": part.outcome}
+        for name in _COLUMN_SECTIONS
+        if (part := parts.get((code, name)))
+    }
+
+
+def record_fields(
+    dossier: Dossier, stations: list[ListedStation], own: _Parts, found: _Parts, verdict: Mapping[str, Any] | None
+) -> dict[str, Any]:
+    details = dossier.inspection.details
+    is_phs = details.get("service", "phs") == "phs"
+    return _head(dossier) | {
+        "is_phs": is_phs,
+        "eirp_limit_w": PHS_LIMIT_W if is_phs else dbm_to_w(details["eirp_limit_dbm"]),
+        "eirp_limit_basis": details.get("eirp_limit_basis"),
+        "seed": dossier.inspection.seed if verdict else None,
+        "stations": [
+            _named(each) | {"own": _column(own, each.code), "found": _column(found, each.code)} for each in stations
+        ],
+        "others": [],
+        "verdict": verdict,
+        "working_copy": False,
+    }
+
+
+def _issue_diagrams(
+    dossier: Dossier,
+    entry: Entry,
+    kind: str,
+    stations: list[ListedStation],
+    parts: _Parts,
+    verdict: Mapping[str, Any] | None,
+) -> None:
+    diagrams = [
+        _named(station)
+        | {name: part.answers[name] for name in ("measured_on", "site", "note")}
+        | {f"{view}_file": part.answers[view] for view in ("top_view", "side_view")}
+        for station in stations
+        if (part := parts.get((station.code, "diagram")))
+    ]
+    if diagrams:
+        entry.issue(kind, _head(dossier) | {"diagrams": diagrams, "verdict": verdict})
+
+
+def issue_enclosures(dossier: Dossier, entry: Entry) -> None:
+    """Stations with radio items get the whole 附表三. The rest, which may be thousands, get a line each."""
+    stations, own, details = dossier.stations(), dossier.parts(Side.LICENSEE), dossier.inspection.details
+    counts = {name: details[name] for name in ("built", "required")}
+    entry.issue("phs_equipment", _head(dossier) | counts | {"stations": [_named(each) for each in stations]})
+    measured = {code for code, name in own if any(name == section.name for section in RADIO)}
+    others = [
+        {"code": each.code, **_column(own, each.code)["basics"]}
+        for each in stations
+        if each.code not in measured and (each.code, "basics") in own
+    ]
+    fields = record_fields(dossier, [each for each in stations if each.code in measured], own, {}, None)
+    lines = [each | {"items": [{"name": i["name"], "outcome": i["outcome"]} for i in each["items"]]} for each in others]
+    entry.issue("phs_self_assessment", fields | {"others": lines})
+    _issue_diagrams(dossier, entry, "phs_own_diagram", stations, own, None)
+
+
+def issue_records(dossier: Dossier, entry: Entry, verdict: Mapping[str, Any]) -> None:
+    own = dossier.parts_at(Side.LICENSEE, [station.code for station in dossier.sample])
+    entry.issue("phs_record", record_fields(dossier, dossier.sample, own, dossier.findings, verdict))
+    _issue_diagrams(dossier, entry, "phs_diagram", dossier.sample, dossier.findings, verdict)

@@ -1,0 +1,194 @@
+"""Builds the views of an inspection, leaving out what the actor has no business with."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import sqlalchemy as sa
+
+from actions.access import visible_cases
+from actions.commands import Command, Name, RowId, parse
+from actions.complaints.views import NoticeView
+from actions.desk import Desk
+from actions.history import events_of, forms_of, notices_of
+from actions.inspections import views
+from actions.inspections.access import open_inspection, visible_inspections
+from actions.inspections.dossier import Dossier
+from actions.inspections.entries import facts
+from actions.inspections.lists import summary_of
+from actions.inspections.recording import check_writable, locate, side_of
+from actions.inspections.sections import SECTIONS_OF
+from actions.inspections.standing import required_sections, standing
+from storage.inspections import Inspection, ListedStation, Part
+from storage.tables.cases import cases
+from storage.tables.inspections import inspection_parts, inspection_stations, inspections
+from workflow.inspection.flow import FLOW
+from workflow.inspection.states import PREPARING, Kind, Side, State
+from workflow.refusals import Conflict, Forbidden
+from workflow.roles import Actor
+
+STATIONS_PER_PAGE = 50
+_JUDGED = (State.CORRECTING, State.CORRECTED, State.PASSED, State.FAILED)
+
+
+def visible_sides(dossier: Dossier) -> list[Side]:
+    """Findings may still change on site, so the licensee sees them with the verdict."""
+    hidden = side_of(dossier.work.actor) == Side.LICENSEE and dossier.inspection.state not in _JUDGED
+    return [Side.LICENSEE] if hidden else list(Side)
+
+
+def _statuses(dossier: Dossier, stations: list[ListedStation]) -> list[views.StationStatus]:
+    sides = {side: (dossier.outcomes(side), required_sections(dossier, side)) for side in visible_sides(dossier)}
+    details = dossier.inspection.details
+    places: list[tuple[str, str, str, int | None]] = [(s.code, s.name, s.address, s.drawn) for s in stations]
+    if dossier.kind == Kind.DAB:
+        places = [("", details["station_name"], details["station_address"], None)]
+    return [
+        views.StationStatus(
+            code=code,
+            name=name,
+            address=address,
+            drawn=drawn,
+            sections=[
+                views.SectionStatus(
+                    side=side, name=each.name, required=each.name in required, outcome=outcomes.get((code, each.name))
+                )
+                for side, (outcomes, required) in sides.items()
+                if side == Side.LICENSEE or (dossier.inspection.accepted_on and (drawn or dossier.kind != Kind.PHS))
+                for each in SECTIONS_OF[dossier.kind, side]
+            ],
+        )
+        for code, name, address, drawn in places
+    ]
+
+
+def _in_focus(dossier: Dossier) -> list[ListedStation]:
+    if dossier.sample or dossier.kind != Kind.PHS:
+        return dossier.sample
+    begun = {code for code, name in dossier.outcomes(Side.LICENSEE) if name != "basics"}
+    return dossier.stations(inspection_stations.c.code.in_(begun))
+
+
+def _number_if_visible(dossier: Dossier, other: Inspection | None) -> str | None:
+    seen = sa.select(inspections.c.number).where(visible_inspections(dossier.work.actor))
+    return dossier.work.connection.scalar(seen.where(inspections.c.id == other.id)) if other else None
+
+
+def read_inspection(desk: Desk, actor: Actor, number: str) -> views.InspectionView:
+    with desk.reading(actor) as work:
+        inspection = open_inspection(work, number)
+        dossier = Dossier(work, inspection)
+        known, is_licensee = facts(dossier), side_of(actor) == Side.LICENSEE
+        offers = FLOW.offers(actor.role, inspection.state, known)
+        has_findings = inspection.state in (State.INSPECTING, *_JUDGED) and Side.OFFICE in visible_sides(dossier)
+        complaint = sa.select(cases.c.number).where(cases.c.id == inspection.case_id, visible_cases(actor))
+        return views.InspectionView(
+            **dict(summary_of(work, inspection)),
+            details=inspection.details,
+            plan=dossier.plan,
+            seed=inspection.seed,
+            stations=_statuses(dossier, _in_focus(dossier)),
+            gaps=list(known.gaps) if inspection.state in PREPARING else [],
+            standing=standing(dossier) if has_findings else None,
+            case=work.connection.scalar(complaint) if inspection.case_id else None,
+            previous=_number_if_visible(dossier, dossier.previous),
+            successor=_number_if_visible(dossier, dossier.successor),
+            actions=[offer.action for offer in offers if not offer.obstacle],
+            offers=offers,
+            history=events_of(work, number),
+            forms=forms_of(work, number),
+            notices=[
+                NoticeView.model_validate({**row._mapping, "forms": row.documents, "mine_to_keep": False})
+                for row in notices_of(work, number)
+                if not is_licensee or row.organisation_id == actor.organisation_id
+            ],
+        )
+
+
+class StationFilter(Command):
+    q: Name | None = None
+    """Part of a code, name or address."""
+    unfinished: bool = False
+    """Only stations whose basics and general self-assessment are not complete."""
+    cursor: RowId | None = None
+
+
+def list_stations(desk: Desk, actor: Actor, number: str, query: Mapping[str, Any]) -> views.StationPage:
+    with desk.reading(actor) as work:
+        dossier, wanted = Dossier(work, open_inspection(work, number)), parse(StationFilter, query)
+        listed, parts = inspection_stations.c, inspection_parts.c
+        conditions = [listed.position > (wanted.cursor or 0)]
+        if wanted.q:
+            conditions.append(
+                sa.or_(*(c.icontains(wanted.q, autoescape=True) for c in listed["code", "name", "address"]))
+            )
+        if wanted.unfinished:
+            same = (
+                parts.inspection_id == listed.inspection_id,
+                parts.side == Side.LICENSEE,
+                parts.station == listed.code,
+            )
+            conditions.append(~sa.exists().where(*same, parts.section == "basics", parts.outcome != "unfinished"))
+        found = dossier.stations(*conditions, limit=STATIONS_PER_PAGE + 1)
+        following = str(found[STATIONS_PER_PAGE - 1].position) if len(found) > STATIONS_PER_PAGE else None
+        return views.StationPage(items=_statuses(dossier, found[:STATIONS_PER_PAGE]), next=following)
+
+
+def _part_view(part: Part | None) -> views.PartView | None:
+    return views.PartView.model_validate(vars(part) | part.judgement) if part else None
+
+
+def _suggested(dossier: Dossier, name: str, parts: Mapping[tuple[str, str], Part]) -> dict[str, Any]:
+    """Only what describes the station is offered. A measurement is never carried over from a self-assessment."""
+    details, own = dossier.inspection.details, parts.get((Side.LICENSEE, name))
+    if name == "general" and (basics := parts.get((Side.LICENSEE, "basics"))):
+        return {
+            "approval_number": basics.answers["approval_number"],
+            "height_m": basics.judgement["figures"]["height_m"],
+        }
+    if name == "diagram":
+        return {"measured_on": dossier.work.today, "site": own.answers["site"] if own else None}
+    if name == "harmonics":
+        sources = (("output_w", "output", 1), ("occupied_khz", "occupied", 1e3))
+        return {
+            field: round(part.judgement["items"][0]["value"] / scale, 3)
+            for field, source, scale in sources
+            if (part := parts.get((Side.OFFICE, source)))
+        }
+    if name == "equipment":
+        return {field: details[field] for field in ("transmitter_make", "transmitter_model")}
+    described: tuple[str, ...] = (
+        "antennas",
+        "gain_dbi",
+        "feeder_loss_db_per_100m",
+        "feeder_length_m",
+        "connector_loss_db",
+        "connectors",
+    )
+    described += ("channel", "centre_mhz", "declared_khz")
+    return {field: value for field, value in own.answers.items() if field in described} if own else {}
+
+
+def read_section(desk: Desk, actor: Actor, number: str, name: str, station: str | None = None) -> views.SectionView:
+    with desk.reading(actor) as work:
+        dossier = Dossier(work, open_inspection(work, number))
+        section, code = locate(dossier, name, station)
+        parts = {
+            (str(side), part.section): part
+            for side in visible_sides(dossier)
+            for part in dossier.parts_at(side, [code]).values()
+        }
+        writable = False
+        with suppress(Conflict, Forbidden):
+            check_writable(dossier, section, code)
+            writable = True
+        return views.SectionView(
+            inspection=summary_of(work, dossier.inspection),
+            name=name,
+            station=_statuses(dossier, [dossier.station(code)] if code else [])[0],
+            licensee=_part_view(parts.get((Side.LICENSEE, name))),
+            office=_part_view(parts.get((Side.OFFICE, name))),
+            writable=writable,
+            details=dossier.inspection.details,
+            suggested=_suggested(dossier, name, parts) if writable else {},
+        )

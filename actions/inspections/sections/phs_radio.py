@@ -1,0 +1,208 @@
+"""附表三's 射頻審驗. A station of another service is held to its own limits."""
+
+from dataclasses import asdict
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from actions.commands import Command, FileContent, Name, Number
+from actions.inspections.questions import Ask, Count
+from actions.inspections.sections.section import (
+    CLOSING,
+    OUTCOMES,
+    Answers,
+    Judgement,
+    Section,
+    Setting,
+    blaming,
+    item_of,
+    required_now,
+)
+from actions.inspections.sections.traces import TRACE_HINT, WithTraces, plot_of, trace_in
+from calc import phs
+from calc.eirp import PHS_LIMIT_W
+from calc.exposure import Reading
+from calc.units import dbm_to_w, w_to_dbm
+from language import InvalidInput, Text
+
+_INSTRUMENT = Text("測試設備（規範 9.3）", "The instrument (9.3)")
+_ERROR = Ask("測試設備誤差值", "Instrument error", "dB", heading=_INSTRUMENT)
+_HOLD = Text(
+    "待澄清會暫緩整批的判定，須在說明中記錄實況。",
+    "An item to be clarified holds the verdict. Record what you found in the note.",
+)
+_METHODS = {
+    "conducted": Text("方式一：連接射頻單體輸出端", "Method 1: at the radio unit's output"),
+    "radiated": Text("方式二：接收天線緊貼基地臺天線", "Method 2: a probe against the antenna"),
+}
+_CHAIN = ("connector_loss_db", "connectors", "feeder_loss_db_per_100m", "feeder_length_m", "gain_dbi")
+
+
+def _is_phs(setting: Setting) -> bool:
+    return bool(setting.details.get("service", "phs") == "phs")
+
+
+class PhsEirp(Answers):
+    method: Annotated[Literal["conducted", "radiated"], Ask("量測方式", "Method", options=_METHODS)]
+    antennas: Annotated[Count, Ask("天線數目", "Number of antennas")] = 1
+    transmitter_w: Annotated[
+        Number | None, Ask("射頻單體發射功率", "Radio unit's output", "W", heading=_METHODS["conducted"])
+    ] = None
+    gain_dbi: Annotated[Number | None, Ask("天線增益", "Antenna gain", "dBi")] = None
+    feeder_loss_db_per_100m: Annotated[Number | None, Ask("饋電線損失", "Feeder loss", "dB/100m")] = None
+    feeder_length_m: Annotated[Number | None, Ask("饋電線長度", "Feeder length", "m")] = None
+    connector_loss_db: Annotated[Number | None, Ask("每個連接器損失", "Loss of each connector", "dB")] = None
+    connectors: Annotated[Count | None, Ask("連接器個數", "Number of connectors")] = None
+    reading_dbm: Annotated[Number | None, Ask("量測值", "Reading", "dBm", heading=_METHODS["radiated"])] = None
+    correction_db: Annotated[Number | None, Ask("該型式的修正值", "Correction for this model", "dB")] = None
+    error_db: Annotated[Number, _ERROR] = 0
+    sensitivity_w: Annotated[Number | None, Ask("測試設備靈敏度", "Sensitivity", "W")] = None
+    decision: Annotated[
+        Literal["to_clarify"] | None,
+        Ask(
+            "審驗人員判定",
+            "The inspector's decision",
+            options=OUTCOMES,
+            hint=_HOLD,
+            order=CLOSING,
+            office_only=True,
+            heading=Text("", ""),
+        ),
+    ] = None
+
+
+def _judge_eirp(answers: PhsEirp, setting: Setting) -> Judgement:
+    figures = {}
+    renamed = {"power_w": "transmitter_w", "transmitter_dbm": "transmitter_w", "sensitivity": "sensitivity_w"}
+    with blaming(lambda field: "method" if field == "eirp_w" else renamed.get(field, field)):
+        if answers.method == "radiated":
+            given = required_now(answers, "reading_dbm", "correction_db")
+            eirp_w = phs.radiated_eirp_w(**given, antennas=answers.antennas)
+        else:
+            chain = required_now(answers, "transmitter_w", *_CHAIN)
+            transmitter_dbm = w_to_dbm(chain.pop("transmitter_w"))
+            eirp_w = phs.conducted_eirp_w(**chain, transmitter_dbm=transmitter_dbm, antennas=answers.antennas)
+            figures = {
+                "transmitter_dbm": transmitter_dbm,
+                "connectors_db": chain["connector_loss_db"] * chain["connectors"],
+                "feeder_db": chain["feeder_loss_db_per_100m"] * chain["feeder_length_m"] / 100,
+            }
+        limit_w = PHS_LIMIT_W if _is_phs(setting) else dbm_to_w(setting.details["eirp_limit_dbm"])
+        finding = phs.judge_eirp(
+            eirp_w, error_db=answers.error_db, sensitivity_w=answers.sensitivity_w, limit_w=limit_w
+        )
+    return Judgement(items=[item_of("eirp", EIRP.title, finding, "A")], figures=figures | {"eirp_w": eirp_w})
+
+
+class PhsBandwidth(WithTraces):
+    channel: Annotated[Name | None, Ask("測試頻道", "Test channel")] = None
+    centre_mhz: Annotated[Number, Ask("發射頻率", "Carrier frequency", "MHz")]
+    declared_khz: Annotated[
+        Number,
+        Ask(
+            "載波頻寬",
+            "Declared bandwidth",
+            "kHz",
+            hint=Text("例如 300、2500、5000、10000", "Such as 300, 2500, 5000, 10000"),
+        ),
+    ]
+    trace: Annotated[
+        FileContent | None,
+        Ask(
+            "頻譜檔",
+            "Trace",
+            hint=TRACE_HINT,
+            heading=Text("上傳頻譜，或填寫儀器讀值", "Upload a trace, or type the reading"),
+        ),
+    ] = None
+    measured_khz: Annotated[Number | None, Ask("99% 功率頻寬讀值", "99% bandwidth as read", "kHz")] = None
+    error_khz: Annotated[Number, Ask("測試設備誤差值", "Instrument error", "kHz")] = 0
+    decision: Annotated[
+        Literal["to_clarify", "complies", "fails"] | None,
+        Ask(
+            "審驗人員判定",
+            "The inspector's decision",
+            options=OUTCOMES,
+            order=CLOSING,
+            office_only=True,
+            heading=Text("", ""),
+            hint=Text(
+                f"{_HOLD.zh}符合與不符合只用於「未判定」時。", f'{_HOLD.en} The other two are only for "not judged".'
+            ),
+        ),
+    ] = None
+
+
+def _judge_bandwidth(answers: PhsBandwidth, setting: Setting) -> Judgement:
+    if setting.has_file("trace") == (answers.measured_khz is not None):
+        raise InvalidInput.of(
+            "頻譜檔與頻寬讀值請擇一提供。", "Give either a trace or the reading.", field="measured_khz"
+        )
+    centre_hz, declared_hz = answers.centre_mhz * 1e6, answers.declared_khz * 1e3
+    channel = {"centre_mhz": answers.centre_mhz, "declared_hz": declared_hz, "error_hz": answers.error_khz * 1e3}
+    figures = {}
+    with blaming(lambda field: field.replace("_hz", "_khz") if field != "rbw_hz" else field):
+        # The typed figures are checked by themselves first, so that a slip in one is not blamed on the trace.
+        measured_hz = declared_hz if answers.measured_khz is None else answers.measured_khz * 1e3
+        finding = phs.judge_bandwidth(measured_hz, **channel, is_phs=_is_phs(setting))
+    with trace_in(answers, setting) as trace:
+        if trace:
+            finding = phs.judge_bandwidth_trace(trace, **channel, is_phs=_is_phs(setting))
+            band = (f"{answers.declared_khz:g} kHz", centre_hz - declared_hz / 2, centre_hz + declared_hz / 2)
+            figures = {"plot": plot_of(trace, [band])}
+    return Judgement(items=[item_of("bandwidth", BANDWIDTH.title, finding, "A")], figures=figures)
+
+
+class DensityReading(Command):
+    point: Annotated[Name, Ask("測試點", "Point")]
+    frequency_mhz: Annotated[Number, Ask("頻率", "Frequency", "MHz")]
+    power_dbm: Annotated[Number, Ask("功率值", "Reading", "dBm")]
+    antenna_factor_db_m: Annotated[Number, Ask("天線因子", "Antenna factor", "dB/m")]
+    cable_loss_db: Annotated[Number, Ask("電纜損耗", "Cable loss", "dB")] = 0
+
+
+class PhsDensity(Answers):
+    readings: Annotated[list[DensityReading], Field(min_length=1, max_length=200), Ask("量測值", "Readings", rows=3)]
+    minutes: Annotated[Number, Field(ge=1, le=6), Ask("每筆量測時間", "Time for each reading", "min")] = 1
+    error_db: Annotated[Number, _ERROR] = 0
+    sensitivity_mw_cm2: Annotated[Number | None, Ask("測試設備靈敏度", "Sensitivity", "mW/cm²")] = None
+
+
+def _judge_density(answers: PhsDensity, setting: Setting) -> Judgement:
+    with blaming(lambda field: "sensitivity_mw_cm2" if field == "sensitivity" else field):
+        found = phs.assess_density(
+            [Reading(**row.model_dump()) for row in answers.readings],
+            error_db=answers.error_db,
+            sensitivity_mw_cm2=answers.sensitivity_mw_cm2,
+            is_phs=_is_phs(setting),
+        )
+    points = [
+        {
+            "name": point.point,
+            "total_mw_cm2": point.total_mw_cm2,
+            "limit_mw_cm2": found.points[point.point].limit,
+            "outcome": found.points[point.point].outcome,
+            "readings": [
+                asdict(row.reading) | {"field_v_m": row.field_v_m, "density_mw_cm2": row.density_mw_cm2}
+                for row in found.exposure.rows_at(point.point)
+            ],
+        }
+        for point in found.exposure.points
+    ]
+    return Judgement(items=[item_of("density", DENSITY.title, found.finding, "A")], figures={"points": points})
+
+
+EIRP = Section("eirp", Text("有效等向輻射功率", "EIRP"), "5.2.2.1", PhsEirp, _judge_eirp)
+BANDWIDTH = Section("bandwidth", Text("載波頻寬", "Bandwidth"), "5.2.2.2", PhsBandwidth, _judge_bandwidth)
+DENSITY = Section(
+    "density",
+    Text("電波功率密度", "Power density"),
+    "5.2.2.3",
+    PhsDensity,
+    _judge_density,
+    Text(
+        "離樓板或地面 1.6 m，每一測試點量測低、中、高頻率並記錄最大值。共站時，其他基地臺的頻率也填在同一測試點下。",
+        "At 1.6 m, record the highest level of the low, middle and high channel at each point. "
+        "At a shared site, enter the other stations' frequencies under the same point.",
+    ),
+)

@@ -1,0 +1,163 @@
+"""What every section of an inspection's forms has: its questions, and a judgement of the answers."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field
+
+from actions.commands import Command, Name, Paragraphs, missing
+from actions.inspections.questions import Ask
+from calc.dab import Limits
+from calc.findings import OUTCOME_NAMES, Finding
+from language import InvalidInput, Text
+
+Outcome = Literal[
+    "fails", "to_clarify", "not_judged", "unfinished", "complies", "not_tested", "not_required", "recorded"
+]
+"""The worst comes first."""
+
+OUTCOMES: dict[str, Text] = {
+    "fails": OUTCOME_NAMES["fails"],
+    "to_clarify": Text("待澄清", "To be clarified"),
+    "not_judged": OUTCOME_NAMES["not_judged"],
+    "unfinished": Text("未填完", "Unfinished"),
+    "complies": OUTCOME_NAMES["complies"],
+    "not_tested": OUTCOME_NAMES["not_tested"],
+    "not_required": Text("依法無須辦理", "Not required"),
+    "recorded": Text("已記錄", "Recorded"),
+}
+CLOSING = 2
+"""The ``order`` of the fields that end a form."""
+
+
+class Item(BaseModel):
+    """One judged item. ``grade`` is A for a major defect and B for a minor one; DAB items have none."""
+
+    name: str
+    label: Text
+    outcome: Outcome
+    grade: Literal["A", "B"] | None = None
+    value: float | None = None
+    limit: float | None = None
+    unit: str = ""
+    reason: Text | None = None
+    warnings: list[Text] = []
+    decided: bool = False
+    """The outcome is the inspector's, since the figures could not give one."""
+
+
+class Judgement(BaseModel):
+    items: list[Item] = []
+    figures: dict[str, Any] = {}
+    """Values worked out on the way, for the forms. ``plot`` is a thinned trace."""
+    summary: Outcome | None = None
+    """The section's outcome, where it is not that of its worst item."""
+
+    @property
+    def outcome(self) -> str:
+        found = {item.outcome for item in self.items}
+        return self.summary or next((each for each in OUTCOMES if each in found), "recorded")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a judgement may depend on beyond the answers. ``file`` gives a field's upload, new or saved earlier."""
+
+    details: Mapping[str, Any]
+    limits: Limits
+    file: Callable[[str], bytes | None]
+    has_file: Callable[[str], bool]
+
+
+class Answers(Command):
+    note: Annotated[
+        Paragraphs | None,
+        Ask(
+            "說明",
+            "Note",
+            long=True,
+            order=CLOSING + 1,
+            hint=Text("會印在紀錄表上。", "Printed on the record."),
+            heading=Text("", ""),
+        ),
+    ] = None
+    remove: Annotated[list[Name], Field(max_length=20)] = []
+    """File fields to empty. Otherwise a file saved earlier stays until another is sent."""
+
+
+class Decidable(Answers):
+    decision: Annotated[
+        Literal["complies", "fails"] | None,
+        Ask(
+            "審驗人員判定",
+            "The inspector's decision",
+            options=OUTCOMES,
+            order=CLOSING,
+            office_only=True,
+            heading=Text("", ""),
+            hint=Text(
+                "只用於「未判定」的項目，並須在說明中寫明理由。",
+                'Only for items that are "not judged". Give the reason in the note.',
+            ),
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: Text
+    clause: str
+    answers: type[Answers]
+    judge: Callable[[Any, Setting], Judgement]
+    lead: Text | None = None
+
+
+def record_only(_answers: Answers, _setting: Setting) -> Judgement:
+    return Judgement()
+
+
+def item_of(name: str, label: Text, finding: Finding, grade: Literal["A", "B"] | None = None) -> Item:
+    return Item(
+        name=name,
+        label=label,
+        grade=grade,
+        outcome=finding.outcome,
+        value=finding.value,
+        limit=finding.limit,
+        unit=finding.unit,
+        reason=finding.reason,
+        warnings=list(finding.warnings),
+    )
+
+
+def judge(section: Section, answers: Answers, setting: Setting) -> Judgement:
+    """The section's own judgement, then the inspector's word, which never overrules a figure against its limit."""
+    judgement = section.judge(answers, setting)
+    decision = getattr(answers, "decision", None)
+    for item in judgement.items:
+        if decision == "to_clarify":
+            item.outcome = "to_clarify"
+        elif decision and item.outcome == "not_judged":
+            item.outcome, item.decided = decision, True
+    if not answers.note and (decision or any(item.outcome == "to_clarify" for item in judgement.items)):
+        raise InvalidInput.of("請記錄實況或判定的理由。", "Record what you found, or why you so decide.", field="note")
+    return judgement
+
+
+def required_now(answers: Answers, *names: str) -> dict[str, Any]:
+    """Fields that another answer has made necessary."""
+    if blank := [missing(name) for name in names if getattr(answers, name) is None]:
+        raise InvalidInput(*blank)
+    return {name: getattr(answers, name) for name in names}
+
+
+@contextmanager
+def blaming(field_of: Callable[[str], str]) -> Iterator[None]:
+    """Moves the problems that the arithmetic raises to the form's own fields."""
+    try:
+        yield
+    except InvalidInput as error:
+        raise InvalidInput(*(replace(each, field=field_of(each.field or "")) for each in error.problems)) from None

@@ -1,0 +1,92 @@
+"""An inspection, its stations and its saved sections, as stored."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from storage.database import upsert
+from storage.docket import Docket
+from storage.tables.inspections import inspection_parts, inspection_stations, inspections
+
+
+@dataclass(kw_only=True)
+class Inspection(Docket):
+    table = inspections
+
+    kind: str
+    licensee_id: int
+    office_id: int
+    details: dict[str, Any]
+    """Replace the dict; a change in place is not saved."""
+    holder: str | None = None
+    case_id: int | None = None
+    previous_id: int | None = None
+    started_on: date
+    applied_on: date | None = None
+    accepted_on: date | None = None
+    planned_on: date | None = None
+    licensed: bool = False
+    level: str | None = None
+    seed: str | None = None
+    decided_at: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ListedStation:
+    inspection_id: int
+    code: str
+    position: int
+    name: str
+    address: str
+    drawn: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    inspection_id: int
+    side: str
+    station: str
+    section: str
+    version: int
+    outcome: str
+    answers: dict[str, Any]
+    judgement: dict[str, Any]
+    saved_by: str
+    saved_at: datetime
+
+
+def stations_of(
+    connection: sa.Connection, inspection_id: int, *conditions: sa.ColumnElement[bool], limit: int | None = None
+) -> list[ListedStation]:
+    query = inspection_stations.select().where(inspection_stations.c.inspection_id == inspection_id, *conditions)
+    rows = connection.execute(query.order_by(inspection_stations.c.position).limit(limit))
+    return [ListedStation(**row) for row in rows.mappings()]
+
+
+def parts_of(connection: sa.Connection, inspection_id: int, *conditions: sa.ColumnElement[bool]) -> list[Part]:
+    query = inspection_parts.select().where(inspection_parts.c.inspection_id == inspection_id, *conditions)
+    return [Part(**row) for row in connection.execute(query).mappings()]
+
+
+def save_parts(connection: sa.Connection, parts: Sequence[Part]) -> None:
+    if parts:
+        statement = upsert(connection, inspection_parts)
+        content = {
+            column.name: statement.excluded[column.name] for column in inspection_parts.c if not column.primary_key
+        }
+        replace = statement.on_conflict_do_update(index_elements=list(inspection_parts.primary_key), set_=content)
+        connection.execute(replace, [vars(part) for part in parts])
+
+
+def copy_contents(connection: sa.Connection, source_id: int, target_id: int, side: str) -> None:
+    """The stations, without the draw, and one side's sections."""
+    stations, parts = inspection_stations.c, inspection_parts.c
+    for table, wanted, changed in (
+        (inspection_stations, stations.inspection_id == source_id, {"drawn": None}),
+        (inspection_parts, (parts.inspection_id == source_id) & (parts.side == side), {"version": 1}),
+    ):
+        if rows := connection.execute(table.select().where(wanted)).mappings().all():
+            connection.execute(table.insert(), [{**row, **changed, "inspection_id": target_id} for row in rows])

@@ -1,0 +1,1 @@
+#include "phs_diagram.typ"

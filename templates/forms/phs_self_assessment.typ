@@ -1,0 +1,1 @@
+#include "phs_record.typ"

@@ -1,0 +1,136 @@
+import math
+
+import pytest
+
+from actions.inspections.limits import read_limits, set_limits
+from emfdesk.demo.inspection_forms import DAB_MHZ, dab_application, dab_papers, trace_file
+from language import InvalidInput
+from tests.support.inspections import DAB, accepted_dab, draft_dab
+from workflow.refusals import Conflict, Forbidden
+
+UNDECIDED = {"decision": None, "note": None}
+SLOPED = trace_file(DAB_MHZ, 10_000, lambda khz: -min(max(abs(khz) - 700, 0) * 0.2, 90))
+"""Flat to ±700 kHz, then falling 0.2 dB per kHz: 26 dB down at ±830 kHz, 14 dB at ±770 and 54 dB at ±970."""
+
+
+@pytest.fixture
+def dab(lite):
+    return accepted_dab(lite)
+
+
+def limits(office, **values):
+    set_limits(office.desk, office.actor("ncc"), {"basis": "技術規範第5條", **values})
+
+
+@pytest.mark.parametrize(("works", "needed"), [("new", 6), ("same_tower", 5), ("swap", 2)])
+def test_documents_are_waived_by_what_has_changed(lite, works, needed):
+    dab, papers = draft_dab(lite, works=works), list(dab_papers().items())
+    dab.save("papers", who="broadcaster", **dict(papers[: needed - 1]))
+    with pytest.raises(Conflict, match="documents"):
+        dab.do("broadcaster", "apply")
+    dab.save("papers", who="broadcaster", **dict([papers[needed - 1]]))
+    assert dab.read().gaps == []
+    dab.do("broadcaster", "amend", **dab_application("示範發射站", works="new"))
+    assert bool(dab.read().gaps) == (works != "new")
+
+
+def test_bandwidth_and_mask_match_a_known_spectrum(dab):
+    assert dab.save("occupied", trace=SLOPED).items[0].value == pytest.approx(1_660_000, abs=10)
+    mask = dab.save("mask", trace=SLOPED, **UNDECIDED)
+    assert [item.value for item in mask.items] == pytest.approx([54, 14, 14, 54], abs=0.01)
+    assert (mask.outcome, mask.items[0].warnings) == ("not_judged", [])
+
+
+def test_a_trace_taken_with_other_settings_is_judged_with_a_warning(dab):
+    trace = trace_file(DAB_MHZ, 4000, lambda khz: -20 if abs(khz) < 768 else -90).replace(b"RBW 1 kHz", b"RBW 30 kHz")
+    warnings = [warning.en for warning in dab.save("occupied", trace=trace).items[0].warnings]
+    assert warnings == [
+        "The span is 4 MHz; the procedure sets 10 MHz",
+        "The RBW is 30 kHz; the procedure sets 1 kHz or less",
+    ]
+
+
+def test_harmonics_from_traces_are_integrated_less_the_background_with_antenna_factors(dab):
+    def flat(order, channel_dbm):
+        per_khz_dbm = channel_dbm - 10 * math.log10(order * 1500)
+        return trace_file(order * DAB_MHZ, 10_000, lambda _: per_khz_dbm, 201)
+
+    traces = {
+        "carrier_trace": flat(1, 0),
+        "second_trace": flat(2, -70),
+        "second_background_trace": flat(2, -70 - 10 * math.log10(2)),
+        "third_trace": flat(3, -65),
+        "third_background_dbm": -150,
+    }
+    factors = {"carrier_factor_db_m": 15, "second_factor_db_m": 21, "third_factor_db_m": 24.5}
+    typed = dict.fromkeys(("carrier_dbm", "second_dbm", "third_dbm"))
+    second, third = dab.save("harmonics", pickup="air", occupied_khz=1500, **traces, **factors, **typed).items
+    assert (second.value, second.outcome) == (pytest.approx(73.01 - 6, abs=0.01), "complies")
+    assert (third.value, third.outcome) == (pytest.approx(65 - 9.5, abs=0.01), "fails")
+
+
+def test_an_item_with_no_limit_keeps_the_station_from_passing_until_an_inspector_decides(office):
+    dab = accepted_dab(office).fill(DAB, mask=UNDECIDED)
+    assert dab.read().standing.verdict is None
+    with pytest.raises(Conflict, match="Not judged"):
+        dab.decide()
+    with pytest.raises(InvalidInput, match="note"):
+        dab.save("mask", note=None)
+    assert all(item.decided for item in dab.save("mask").items)
+    assert dab.decide().state == "passed"
+
+
+def test_a_defect_fails_the_station_whatever_is_still_not_judged(dab):
+    dab.fill(DAB, mask=UNDECIDED, frequency={"nominal_mhz": DAB_MHZ * (1 + 11e-6)})
+    failed = dab.decide()
+    assert (failed.state, [defect.item.name for defect in failed.standing.defects]) == ("failed", ["frequency"])
+
+
+def test_new_limits_judge_inspections_under_way_and_leave_verdicts_alone(office):
+    decided, under_way = (
+        accepted_dab(office).fill(DAB),
+        accepted_dab(office).fill(DAB, mask=UNDECIDED | {"trace": SLOPED}),
+    )
+    decided.decide()
+    limits(office, output_w=1000, harmonic_down_db=60, mask_770_down_db=10, mask_970_down_db=60)
+    assert [item.outcome for item in under_way.section("mask").office.items] == [
+        "fails",
+        "complies",
+        "complies",
+        "fails",
+    ]
+    assert (under_way.read().history[-1].action, under_way.read().holder) == ("rejudged", "office_head")
+    assert [each.section("output").office.outcome for each in (under_way, decided)] == ["fails", "complies"]
+    assert read_limits(office.desk, office.actor("broadcaster")).changes[0].set_by == "示範監理人員"
+    with pytest.raises(Forbidden):
+        set_limits(office.desk, office.actor("office_head"), {"basis": "自訂"})
+
+
+def test_field_strength_adds_2_15_db_to_a_gain_in_dbd(dab):
+    point = {"area": "service", "district": "淡水區", "place": "公園", "ber": "1e-4"}
+    saved = dab.save("reception", points=[point | {"level": -70}], gain=3, gain_unit="dBd")
+    assert saved.figures["fields_dbuv_m"] == pytest.approx([-70 + 107 + 20 * math.log10(DAB_MHZ) - 5.15 - 29.8])
+    assert (saved.items[0].outcome, len(saved.items[0].warnings)) == ("fails", 1)
+    in_millivolts = dab.save(
+        "reception", points=[point | {"level": -10}], unit="dBmV", gain=None, antenna_factor_db_m=12
+    )
+    assert in_millivolts.figures["fields_dbuv_m"] == [62]
+
+
+def test_what_is_left_out_on_site_is_saved_but_holds_the_verdict(dab):
+    dab.fill(
+        DAB,
+        altitude={"photo": None},
+        reception={"points": DAB["reception"]["points"][:1]},
+        precautions={"grounded": False},
+        position={"satellites": 3},
+    )
+    assert [gap.en for gap in dab.read().standing.gaps] == [
+        "findings to record (Altitude and antenna, Service area and overlaps)",
+        "Not judged (Precautions, Tower position)",
+    ]
+
+
+def test_an_equipment_swap_needs_no_population_table(lite):
+    dab = accepted_dab(lite, works="swap").fill({name: body for name, body in DAB.items() if name != "population"})
+    assert [form.kind for form in dab.decide().forms] == ["dab_reception", "dab_record"]

@@ -1,0 +1,1 @@
+"""The procedure that PHS lots, single stations and DAB stations share."""
