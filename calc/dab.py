@@ -106,9 +106,9 @@ def judge_mask(trace: Trace, centre_mhz: float, limits: Limits = DEFAULT_LIMITS)
 
 
 def setting_warnings(trace: Trace, centre_mhz: float) -> tuple[Text, ...]:
-    """Where a bandwidth or mask trace was not taken as prescribed, after the trace's own warnings."""
+    """Where a bandwidth or mask trace was not taken as prescribed, and the trace's own warnings."""
     _CENTRE.require(centre_mhz, "centre_mhz")
-    warnings = list(hold_warnings(trace))
+    warnings: list[Text] = []
 
     def differs(name: Text, found: str, wanted: Text) -> None:
         warnings.append(
@@ -126,7 +126,7 @@ def setting_warnings(trace: Trace, centre_mhz: float) -> tuple[Text, ...]:
         differs(Text("解析頻寬", "The RBW"), hertz(trace.rbw_hz), Text("1 kHz 以下", "1 kHz or less"))
     if trace.vbw_hz is not None and not at_most(trace.vbw_hz, MAX_VBW_HZ):
         differs(Text("影像頻寬", "The VBW"), hertz(trace.vbw_hz), Text("300 Hz 以下", "300 Hz or less"))
-    return tuple(warnings)
+    return (*warnings, *hold_warnings(trace))
 
 
 def hold_warnings(trace: Trace) -> tuple[Text, ...]:

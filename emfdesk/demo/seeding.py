@@ -12,6 +12,7 @@ from actions.registry.contacts import set_contacts
 from actions.registry.organisations import create_organisation
 from actions.registry.stations import save_station
 from emfdesk.demo import cast
+from emfdesk.demo.closures import add_closure
 from emfdesk.demo.complaints import add_complaints
 from emfdesk.demo.equipment import equip
 from emfdesk.demo.inspections import add_inspections
@@ -77,6 +78,7 @@ def seed_unless_present(settings: Settings) -> None:
         write_register(connection, _MARK, "seeding")
     _set_up(stage)
     add_complaints(stage)
+    add_closure(stage)
     add_inspections(stage)
     stage.play()
     tokens = {key: create_token(stage.desk, actor, {"name": "demo.json"}) for key, actor in stage.staff.items()}

@@ -7,7 +7,7 @@ from formats.spreadsheets import stream_xlsx
 from language import InvalidInput
 from tests.support.inspections import draft_lot
 
-ROW = ["007", "許功蓋站", "臺北市示範路1號", "許可1", "CS1", "審定1", "ANT", "RG8", "N", "", "58", "4", "符合", "符合", "符合", "是"]
+ROW = ["007", "許功蓋站", "示範路1號", "許可1", "CS1", "審定1", "", "", "", "", "58", "4", *["符合"] * 3, "是"]
 
 
 def listed(lot, **query):
