@@ -18,7 +18,7 @@ _LOOKS_LIKE_PHONE = re.compile(r"\(?\+?[0-9][0-9 ().-]{2,}[0-9](?: ?(?:#|分機|
 # Spaces part the words, but not a house number from its road.
 _GAP = re.compile(r"\s+(?![0-9]{1,3}(?![0-9])|[\s段巷弄號樓])")
 # The case's address may have a village between the district and the road.
-_AFTER_AN_AREA = re.compile(r"(?<=[^ -~]{2}[縣市區鄉鎮村里])(?=[^ -~]{2})")
+_AREA = re.compile(r"([^ -~]{2,}?[縣市區鄉鎮村里])(?=[^ -~]{2})")
 _POSTCODE = re.compile(r"^[0-9]{3,6}(?=\w\w[縣市])")
 
 
@@ -109,6 +109,6 @@ def read_query(query: str) -> tuple[list[str], set[int]]:
         if _LOOKS_LIKE_PHONE.fullmatch(word):
             typed.append(phone_digits(word) if len(word) > 9 else re.sub("[^0-9]", "", word))
         else:
-            typed += _AFTER_AN_AREA.split(_spelt(word))
+            typed += _AREA.sub("\\1\n", _spelt(word)).split("\n")
     typed = [word for word in dict.fromkeys(typed) if word]
     return typed, {term(each) for word in typed for each in _terms_to_look_up(word)}

@@ -1,5 +1,7 @@
 import csv
+import html
 import io
+import re
 import zipfile
 
 import pytest
@@ -191,3 +193,14 @@ def test_the_zip_of_an_ended_case_holds_what_its_reader_may_see(lite):
     for private in ("乙的退回理由", "applicant@example.test"):
         assert [who for who in texts if private in texts[who]] == ["ncc"]
     assert lite.api("other_operator").get(f"/cases/{number}/bundle").status_code == 404
+
+
+def test_the_page_links_both_ways_and_keeps_its_filters(lite, monkeypatch):
+    monkeypatch.setattr("web.pages.case_list.PAGE_LENGTH", 1)
+    wanted = [log(lite, name) for name in ("王一", "李二", "王三", "王四")]
+    pages, path, shown = lite.pages("window"), "/cases?q=王", []
+    for direction in ("next", "next", "prev", "prev", "next"):
+        text = pages.get(path).text
+        shown += re.findall(r'href="/cases/(114-\d+)"', text)
+        path = html.unescape(re.search(f'rel="{direction}" href="([^"]+)"', text)[1])
+    assert shown == [wanted[n] for n in (3, 2, 0, 2, 3)]
