@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import sqlalchemy as sa
 
+from actions.board.chasing import chase_case
 from actions.complaints import alarms
 from emfdesk.demo import cast
 from storage.queues import TIMERS
@@ -87,6 +88,14 @@ def test_stopping_the_clock_cancels_what_is_left_even_if_queued(office, who, act
     run_until(office, "2025-03-31")
     assert [alarm.state for alarm in alarms_of(office, number)] == ["cancelled"] * 4
     assert not timers_of(office, number)
+
+
+def test_a_reply_cancels_nccs_queued_chase_too(lite):
+    number = lite.case("dispatched")
+    lite.clock.set("2025-03-06")
+    chase_case(lite.desk, lite.actor("ncc"), number, {})
+    lite.do("operator", number, "reply", handling="coordinate")
+    assert [row.state for row in lite.notices(number) if row.kind == "board/chase"] == ["cancelled"]
 
 
 def test_a_cancelled_reminder_never_reaches_the_mail_server(lite, smtp):
