@@ -4,13 +4,11 @@ import csv
 import io
 import math
 import re
-import tempfile
+import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta, timezone
-from typing import Any
 
-import xlsxwriter
-
+from formats import xlsx_parts
 from formats.values import clean_text
 
 CSV_MEDIA_TYPE = "text/csv; charset=utf-8"
@@ -18,6 +16,7 @@ XLSX_MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.s
 EXCEL_ROWS = 1_048_576
 
 _CHUNK = 65_536
+_MOST_SHEET_BYTES = 2_000_000_000  # More would need ZIP64, which Excel is particular about.
 _TAIPEI = timezone(timedelta(hours=8))
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _EXCEL_WOULD_CONVERT = re.compile(r"0\d+|\d{12,}|\d+[eE]\d+|\d{1,2}[-/]\d{1,4}", re.A)
@@ -56,50 +55,57 @@ def stream_xlsx(
     sheet_name: str = "資料",
     rows_per_sheet: int = EXCEL_ROWS,
 ) -> Iterator[bytes]:
-    """A workbook in which every ``str`` is a text cell. A full sheet continues on another, under the same header."""
+    """A workbook in which every ``str`` is a text cell. A full sheet continues on another, under the same header.
+
+    It is zipped as it goes. XlsxWriter sends nothing until the last row, which for a large export outlasts a proxy.
+    """
     title = re.sub(r"[][:*?/\\']", " ", clean_text(sheet_name))[:24].strip() or "資料"
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile(dir=folder) as output:
-        with xlsxwriter.Workbook(output, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}) as book:
-            styles = {
-                str: book.add_format({"num_format": "@"}),
-                date: book.add_format({"num_format": "yyyy-mm-dd"}),
-                datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
-            }
-            sheet, position = _add_sheet(book, title, header), 1
-            for row in rows:
-                if position == rows_per_sheet:
-                    sheet, position = _add_sheet(book, f"{title} ({len(book.worksheets()) + 1})", header), 1
-                for column, value in enumerate(row):
-                    _write_cell(sheet, position, column, value, styles)
-                position += 1
-        output.seek(0)
-        while chunk := output.read(_CHUNK):
-            yield chunk
+    output, remaining, titles = _Pipe(), iter(rows), list[str]()
+    row = next(remaining, None)
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as book:
+        while row is not None or not titles:
+            titles.append(f"{title} ({len(titles) + 1})" if titles else title)
+            with book.open(xlsx_parts.sheet_path(len(titles)), "w") as sheet:
+                position, size = 1, sheet.write(xlsx_parts.sheet_start([clean_text(name) for name in header]))
+                while row is not None and position < rows_per_sheet and size < _MOST_SHEET_BYTES:
+                    position += 1
+                    size += sheet.write(xlsx_parts.row(position, map(_xlsx_value, row)))
+                    row = next(remaining, None)
+                    if len(output.waiting) >= _CHUNK:
+                        yield output.take()
+                sheet.write(xlsx_parts.SHEET_END)
+        for path, content in xlsx_parts.book(titles).items():
+            book.writestr(zipfile.ZipInfo(path), content, zipfile.ZIP_DEFLATED)
+    yield output.take()
 
 
-def _add_sheet(book: Any, title: str, header: Sequence[str]) -> Any:
-    sheet = book.add_worksheet(title)
-    style = book.add_format({"bold": True, "bottom": 1})
-    for column, name in enumerate(header):
-        sheet.set_column(column, column, max(17, len(name.encode())))
-        sheet.write_string(0, column, clean_text(name), style)
-    sheet.freeze_panes(1, 0)
-    return sheet
+class _Pipe:
+    """A file that cannot seek, so that ``zipfile`` never goes back to what has been sent."""
+
+    def __init__(self) -> None:
+        self.waiting = bytearray()
+
+    def write(self, data: bytes) -> int:
+        self.waiting += data
+        return len(data)
+
+    def take(self) -> bytes:
+        taken, self.waiting = bytes(self.waiting), bytearray()
+        return taken
+
+    def flush(self) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: object, styles: dict[type, Any]) -> None:
-    if isinstance(value, bool):
-        sheet.write_boolean(row, column, value)
-    elif isinstance(value, int | float) and math.isfinite(value):
-        sheet.write_number(row, column, value)
-    elif isinstance(value, datetime):
-        sheet.write_datetime(row, column, _local(value), styles[datetime])
-    elif isinstance(value, date):
-        sheet.write_datetime(row, column, value, styles[date])
-    elif text := clean_text(value, multiline=True):
-        # XlsxWriter copies "<r>…</r>" into the file as markup; a trailing space keeps it text.
-        is_markup = text.startswith("<r>") and text.endswith("</r>")
-        sheet.write_string(row, column, text + " " if is_markup else text, styles[str])
+def _xlsx_value(value: object) -> xlsx_parts.Value:
+    if isinstance(value, datetime):
+        return _local(value)
+    if isinstance(value, date) or (isinstance(value, int | float) and math.isfinite(value)):
+        return value
+    return clean_text(value, multiline=True)
 
 
 def _local(moment: datetime) -> datetime:

@@ -22,7 +22,7 @@ from workflow.complaint.states import ENDED, State
 _REPLIES = ("reply", "share")
 _CASES = (
     sa.select(
-        *cases.c["id", "number", "version", "state", "received_on", "ended_on", "erased_on"],
+        *cases.c["id", "number", "state", "received_on", "ended_on", "erased_on"],
         *cases.c["county", "operator_id", "handling", "measurement_id"],
         *applicants.c["name", "phone", "address", "station_address"],
         *(stations.c[name].label(f"registered_{name}") for name in ("code", "name", "address")),
@@ -116,13 +116,18 @@ def _entry(
     return CatalogueEntry(case.id, "" if case.erased_on else words, sorted(labels), counts)
 
 
+def with_sharers(work: Work, case_ids: Collection[int]) -> dict[int, int]:
+    """The version of each of these cases, and of each that shares a measurement with one."""
+    known = sa.select(*cases.c["id", "version", "measurement_id"])
+    given = work.connection.execute(known.where(cases.c.id.in_(case_ids))).all()
+    sharing = work.connection.execute(known.where(cases.c.measurement_id.in_({c.measurement_id or 0 for c in given})))
+    return {case.id: case.version for case in (*sharing, *given)}
+
+
 def describe(work: Work, case_ids: Collection[int]) -> list[tuple[Row, CatalogueEntry]]:
-    """Also describes the cases that share their measurements: a measurement counts once, under the first of them."""
+    """``case_ids`` come from ``with_sharers``, since a measurement counts once, under the first case that shares it."""
     execute = work.connection.execute
-    shared = sa.select(cases.c.measurement_id).where(cases.c.id.in_(case_ids))
-    measurement_ids = {each for each in execute(shared).scalars() if each}
-    sharing = execute(sa.select(cases.c.id).where(cases.c.measurement_id.in_(measurement_ids))).scalars()
-    found = execute(_CASES.where(cases.c.id.in_({*case_ids, *sharing}))).all()
+    found = execute(_CASES.where(cases.c.id.in_(list(case_ids)))).all()
     clocks = _grouped(execute(dispatches.select().where(dispatches.c.case_id.in_([c.id for c in found]))), "case_id")
     self_measured = sa.select(*events.c["subject", "organisation_id", "data"]).where(
         events.c.subject.in_([case.number for case in found]), events.c.action == "self_measure"

@@ -10,7 +10,7 @@ from datetime import date
 
 import sqlalchemy as sa
 
-from actions.catalogue.entries import CatalogueEntry, describe
+from actions.catalogue.entries import CatalogueEntry, describe, with_sharers
 from actions.desk import Desk, Work
 from actions.outbox import start_job
 from storage.catalogue import (
@@ -41,8 +41,10 @@ def recatalogue(work: Work, case_ids: Collection[int]) -> None:
     connection = work.connection
     work.flush()
     lock_catalogue(connection)
-    described = describe(work, case_ids)
-    stored = catalogue_entries.select().where(catalogue_entries.c.case_id.in_([case.id for case, _ in described]))
+    # Read first: a case that moves while it is being described then stays on the list.
+    versions = with_sharers(work, case_ids)
+    described = describe(work, versions)
+    stored = catalogue_entries.select().where(catalogue_entries.c.case_id.in_(list(versions)))
     before = {row["case_id"]: CatalogueEntry(**row) for row in connection.execute(stored).mappings()}
     new = [entry for _, entry in described if entry != before.get(entry.case_id)]
     old = [before[entry.case_id] for entry in new if entry.case_id in before]
@@ -54,7 +56,7 @@ def recatalogue(work: Work, case_ids: Collection[int]) -> None:
     replace_entries(connection, [vars(entry) for entry in new])
     add_to_tallies(connection, changes)
     note_days(connection, [(case.received_on, case.id) for case, _ in described if case.id not in before])
-    mark_catalogued(connection, {case.id: case.version for case, _ in described})
+    mark_catalogued(connection, versions)
 
 
 def _catalogue_batch(work: Work) -> int:

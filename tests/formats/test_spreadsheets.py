@@ -2,7 +2,7 @@ import csv
 import io
 import itertools
 import zipfile
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pytest
 from python_calamine import CalamineWorkbook
@@ -27,6 +27,18 @@ def test_csv_has_a_mark_and_keeps_text_from_excel():
 
 def test_csv_starts_before_its_rows_end():
     assert next(stream_csv(["n"], ([n] for n in itertools.count()))).startswith("\ufeffn\r\n0\r\n".encode())
+
+
+def test_xlsx_starts_before_its_rows_end():
+    assert next(stream_xlsx(["n"], ([n] for n in itertools.count()))).startswith(b"PK")
+
+
+def test_xlsx_keeps_each_kind_of_value_in_its_own_column():
+    moment = datetime(2026, 1, 4, 23, 30, tzinfo=UTC)
+    values = [True, None, -3.5, float("nan"), moment, " <&\x00> ", *range(24)]
+    data = b"".join(stream_xlsx(["欄"] * len(values), [values], sheet_name='甲&"乙"'))
+    row = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name('甲&"乙"').to_python()[1]
+    assert row == [True, "", -3.5, "nan", moment.replace(day=5, hour=7, tzinfo=None), "<&>", *range(24)]
 
 
 def test_xlsx_holds_no_formula_and_no_markup_from_text():
