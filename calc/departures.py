@@ -20,7 +20,7 @@ from calc.site import (
 )
 from language import Problem, Text
 
-MAX_THINGS_DRAWN = 500
+MAX_THINGS_DRAWN = 150
 _COORDINATE = Bounds(Text("座標", "A coordinate"), -10_000, 10_000, "m")
 _HEIGHT = Bounds(Text("高度", "Height"), 0, 1000, "m")
 _SIZE = Bounds(Text("尺寸", "Size"), 0.01, 1000, "m")

@@ -12,6 +12,8 @@ SIZE = 11.5
 _LINE_HEIGHT = 14
 _WIDEST = 130
 _GAPS = (7, 14, 26, 42, 62, 88, 120)
+# Past this many marks and labels there is no clear place to find, and the search would take many seconds.
+_CROWDED = 200
 _DIRECTIONS = [(math.sin(step * math.pi / 8), -math.cos(step * math.pi / 8)) for step in range(16)]
 # Covering a line is untidy; covering a label or a mark loses information.
 _LINE_COST = 1.0
@@ -111,7 +113,7 @@ class Labels:
         )
         if centred:
             yield 0, Box.around(centres.nearest(anchor), half_width, half_height)
-        for gap in _GAPS:
+        for gap in _GAPS if len(self._solids) < _CROWDED else _GAPS[:1]:
             for across, down in _DIRECTIONS:
                 reach = max(abs(across), abs(down))
                 centre = anchor[0] + across / reach * (half_width + gap), anchor[1] + down / reach * (half_height + gap)
