@@ -76,6 +76,14 @@ class TracedReading:
     warnings: tuple[Text, ...]
 
 
+def warnings_about(trace: Trace) -> list[Text]:
+    """What the engineer should read before a trace goes into 附表二."""
+    not_held = Text(
+        "軌跡不是最大值保持模式，但量測程序要求記錄最大值", "The trace is not max hold, but the maximum is required"
+    )
+    return [*trace.warnings, not_held] if trace.max_hold is False else list(trace.warnings)
+
+
 def reading_from_trace(
     trace: Trace,
     *,
@@ -94,7 +102,7 @@ def reading_from_trace(
     """
     carrier = carrier_level(trace, frequency_mhz * 1e6, bandwidth_mhz * 1e6)
     loss_db = cable.cable_loss_db(frequency_mhz) if cable else 0.0
-    warnings = list(trace.warnings)
+    warnings = warnings_about(trace)
     if trace.unit == "dBuV/m":
         factor_db_m = 0.0
         if loss_db:
@@ -112,13 +120,6 @@ def reading_from_trace(
         )
     else:
         factor_db_m = antenna.antenna_factor_db_m(frequency_mhz, impedance_ohm)
-    if trace.max_hold is False:
-        warnings.append(
-            Text(
-                "軌跡不是最大值保持模式，但量測程序要求記錄最大值",
-                "The trace is not max hold, but the maximum is required",
-            )
-        )
     power_dbm = carrier.level if trace.unit == "dBm" else units.dbuv_to_dbm(carrier.level)
     reading = Reading(point, frequency_mhz, power_dbm, factor_db_m, loss_db, direction_deg, distance_m)
     return TracedReading(reading, carrier, tuple(warnings))

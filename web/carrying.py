@@ -25,7 +25,9 @@ class Carried(BaseModel):
 
     @property
     def typed(self) -> list[str]:
-        return [value for name, value in self.fields if name not in _NOT_TYPED and not _BLANK_OR_OPTION.fullmatch(value)]
+        return [
+            value for name, value in self.fields if name not in _NOT_TYPED and not _BLANK_OR_OPTION.fullmatch(value)
+        ]
 
 
 def carry(path: str, posted: Iterable[tuple[str, str]], files: Mapping[str, Sequence[UploadedFile]]) -> Carried:

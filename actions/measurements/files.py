@@ -113,7 +113,8 @@ class UploadedFile(BaseModel):
 def _filename(work: Work, organisation_id: int | None, sha256: str, kind: FileKind | None = None) -> str | None:
     columns = measurement_files.c
     own = sa.select(columns.filename).where(columns.organisation_id == organisation_id, columns.sha256 == sha256)
-    return work.connection.scalar((own.where(columns.kind == kind) if kind else own).limit(1))
+    name: str | None = work.connection.scalar((own.where(columns.kind == kind) if kind else own).limit(1))
+    return name
 
 
 def name_of(work: Work, sent: SentFile, field: str, given: str | None = None) -> str:

@@ -1,14 +1,17 @@
 """What a report holds: the readings and EIRP of 附表二, and the site of 附表三."""
 
-from typing import Annotated, Literal
+from contextlib import suppress
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from actions.commands import Command, Day, Line, Name, Number, Paragraphs
 from actions.measurements.files import DrawingFile, PhotoFile, TraceFile
+from actions.measurements.parsed_traces import parsed_traces
 from actions.measurements.site import Carriers, SiteDrawing
 from calc.exposure import MAX_READINGS
 from calc.trace import LevelUnit
+from language import InvalidInput
 
 MAX_TRACES, MAX_PHOTOS, MAX_CARRIERS = 40, 6, 100
 FrequencyUnit = Literal["Hz", "kHz", "MHz", "GHz"]
@@ -43,6 +46,17 @@ class TraceSource(Command):
     """Which of the file's live traces."""
     carriers: Carriers | None = None
     """Left out, the station's carriers that lie in the trace."""
+
+    @property
+    def options(self) -> tuple[str | None, float | None, str | None]:
+        return self.unit, self.rbw_khz and self.rbw_khz * 1e3, self.frequency_unit
+
+    @model_validator(mode="after")
+    def _parse_before_the_transaction(self) -> Self:
+        if upload := self.file.upload:
+            with suppress(InvalidInput):
+                parsed_traces(self.file.sha256, lambda: upload.content, *self.options)
+        return self
 
 
 class TraceRow(TraceSource, Place):

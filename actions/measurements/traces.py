@@ -8,7 +8,7 @@ from actions.measurements.files import content_of, name_of
 from actions.measurements.kit import Kit
 from actions.measurements.parsed_traces import parsed_traces
 from actions.measurements.report import TraceRow, TraceSource
-from calc.calibration import reading_from_trace
+from calc.calibration import reading_from_trace, warnings_about
 from calc.spectrum import Method, carrier_level, hertz
 from calc.trace import Trace
 from calc.units import DBM_TO_DBUV
@@ -55,9 +55,7 @@ def in_row_fields(error: InvalidInput) -> list[Problem]:
 
 
 def _live_traces(work: Work, source: TraceSource) -> list[Trace]:
-    rbw_hz = source.rbw_khz and source.rbw_khz * 1e3
-    sent = source.file
-    traces = parsed_traces(sent.sha256, lambda: content_of(work, sent), source.unit, rbw_hz, source.frequency_unit)
+    traces = parsed_traces(source.file.sha256, lambda: content_of(work, source.file), *source.options)
     if source.trace > len(traces):
         raise InvalidInput.of(f"檔案只有 {len(traces)} 條軌跡。", f"The file has {len(traces)} live traces.")
     return traces
@@ -136,13 +134,14 @@ def view_trace(work: Work, source: TraceSource, station: Station | None, languag
         trace = traces[source.trace - 1]
         marked = _marked(trace, source, station)
         sweep = f"{hertz(trace.start_hz)}–{hertz(trace.stop_hz)}"
+        rbw = f"RBW {hertz(trace.rbw_hz)}" if trace.rbw_hz else None
         view = replace(
             view,
             traces=[each.name for each in traces],
-            summary=" · ".join(filter(None, (trace.instrument, sweep, trace.rbw_hz and f"RBW {hertz(trace.rbw_hz)}"))),
+            summary=" · ".join(filter(None, (trace.instrument, sweep, rbw))),
             unit=trace.unit,
             plot_svg=_plot(trace, marked, language),
-            warnings=list(trace.warnings),
+            warnings=warnings_about(trace),
         )
         for centre_mhz, width_mhz in _channels(marked):
             found = carrier_level(trace, centre_mhz * 1e6, width_mhz * 1e6)

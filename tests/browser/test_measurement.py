@@ -68,8 +68,7 @@ def test_an_analysers_file_and_a_drawn_site_become_the_pdfs_in_the_applicants_ma
     press(page, "預覽結果")
     expect(page.locator("#preview")).to_contain_text("120.60")
     assert_accessible(page)
-    with page.expect_navigation():
-        page.locator("[name=step][value=file]").click()
+    press(page, "送出報告")
 
     wait_until(lambda: office.read(number).state == "measured", "the calculation")
     office.do("operator", number, "deliver")
@@ -79,7 +78,7 @@ def test_an_analysers_file_and_a_drawn_site_become_the_pdfs_in_the_applicants_ma
     texts = ["".join("".join(each.extract_text().split()) for each in pdf.pages) for pdf in pdfs]
     slip, record, diagram, explanation = texts
     assert "■符合" in slip and "%" in explanation and len(pdfs[3].pages) == 1
-    assert all(figure in record for figure in ("-20.00通26.001.50114.50", "31.502.10120.60", "53.00dBm"))
+    assert all(figure in record for figure in ("−20.00通26.001.50114.50", "31.502.10120.60", "53.00dBm"))
     assert all(words in diagram for words in ("水塔", "90°，高4.5m", "P1", "現場照片"))
 
 
@@ -98,6 +97,30 @@ def test_what_is_typed_without_a_connection_survives_closing_the_page(live):
     page.goto(path)
     expect(field(page, "readings.5.power_dbm")).to_have_value("-26", timeout=30_000)
     assert field(live.tab("agency", path), "readings.5.point").input_value() == "P6"
+
+
+def test_an_offline_copy_replaces_a_newer_draft_only_when_its_author_says_so(live):
+    path = f"/cases/{live.office.case('commissioned')}/report"
+    page = live.tab("agency", path)
+    context = page.context
+    context.set_offline(True)
+    field(page, "remark").fill("屋頂上寫的")
+    page.close()
+    live.office.api("agency").put(f"{path}/draft", json={"remark": "辦公室寫的"})
+    context.set_offline(False)
+    page = context.new_page()
+    page.goto(path)
+    expect(field(page, "remark")).to_have_value("辦公室寫的")
+    press(page, "改用瀏覽器裡的內容")
+    expect(field(page, "remark")).to_have_value("屋頂上寫的")
+
+
+def test_cells_pasted_with_their_headings_are_read_by_heading_and_unit(live):
+    page = live.tab("agency", f"/cases/{live.office.case('commissioned')}/report")
+    with page.expect_navigation():
+        field(page, "readings.0.point").evaluate(PASTE, "功率值 (dBµV)\t頻率 (GHz)\t量測點\r\n87\t1.84\tP1\r\n")
+    shown = [field(page, f"readings.0.{name}").input_value() for name in ("point", "frequency_mhz", "power_dbm")]
+    assert shown == ["P1", "1840", "-20"]
 
 
 def test_an_agency_applies_and_ncc_approves_in_the_pages(live):
