@@ -110,7 +110,7 @@ def _readings(rows: list[Row], *, named: bool) -> Iterator[Reading]:
     """A point's name, direction and distance are often written only on its first row, as merged cells leave them."""
     above: Reading | None = None
     for row in rows:
-        values = dict(row.values) | {key: row.values[key] or 0.0 for key in _CORRECTIONS}
+        values: dict[str, Any] = dict(row.values) | {key: row.values[key] or 0.0 for key in _CORRECTIONS}
         place = {key: values[key] for key in ("direction_deg", "distance_m")}
         agrees = above is not None and all(value in (None, getattr(above, key)) for key, value in place.items())
         if values["point"] in _DITTO:
