@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from actions.access import hold_unerased, open_case, require_role
 from actions.applicants.links import new_link_token
-from actions.applicants.submitting import PUBLIC, mailbox_of
+from actions.applicants.submitting import LINKS_PER_MAILBOX, PUBLIC, mailbox_of
 from actions.commands import Command, Email, parse
 from actions.complaints.case_file import CaseFile
 from actions.complaints.conclude import recipients_of
@@ -28,7 +28,6 @@ from workflow.roles import Actor, Role
 MOST_LINKS = 10
 
 _PER_SOURCE = Limit("lost-link", 10, timedelta(hours=1))
-PER_MAILBOX = Limit("lost-link-mailbox", 3, timedelta(days=1))
 
 
 class LostLink(Command):
@@ -48,7 +47,7 @@ def resend_links(desk: Desk, body: Mapping[str, Any], *, source: str) -> None:
 
     def act(work: Work) -> None:
         spend(work, _PER_SOURCE, source)
-        if within(work, PER_MAILBOX, mailbox_of(email)):
+        if within(work, LINKS_PER_MAILBOX, mailbox_of(email)):
             for row in work.connection.execute(theirs.with_for_update(of=cases)).all():
                 to, context = Recipient(Role.APPLICANT, row.email, row.language), {"number": row.number}
                 send_notice(work, "applicant/link", [to], context, subject=row.number, seq=row.version)

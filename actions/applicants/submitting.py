@@ -23,7 +23,8 @@ PUBLIC = Actor(Role.APPLICANT)
 # Mobile networks put many people behind one address.
 _TRIES = Limit("complain-tries", 30, timedelta(hours=1))
 _PER_SOURCE = Limit("complain", 10, timedelta(hours=1))
-PER_MAILBOX = Limit("complain-mailbox", 3, timedelta(days=1))
+RECEIPTS_PER_MAILBOX = Limit("complain-mailbox", 3, timedelta(days=1))
+LINKS_PER_MAILBOX = Limit("lost-link-mailbox", 3, timedelta(days=1))
 
 
 def _confirmed(read: bool) -> bool:
@@ -60,7 +61,7 @@ def submit_complaint(desk: Desk, body: Mapping[str, Any], *, source: str, key: s
     def file_it(work: Work) -> str:
         spend(work, _PER_SOURCE, source)
         if command.applicant.email:
-            spend(work, PER_MAILBOX, mailbox_of(command.applicant.email))
+            spend(work, RECEIPTS_PER_MAILBOX, mailbox_of(command.applicant.email))
         case = open_complaint(work, "submit", command).case
         if photos:
             write_note(work, case, "", photos, shared=True)

@@ -22,6 +22,9 @@ from storage.stations import Station
 from storage.tables.cases import applicants
 from workflow.roles import OrganisationKind
 
+RECORDED_DETAILS = ("name", "address", "phone", "email", "station_address", "concern")
+"""What a case's first event holds of its applicant."""
+
 
 class ApplicantDetails(Command):
     name: Name
@@ -78,7 +81,7 @@ def _open(work: Work, action: str, applicant: Applicant, sibling_of: Case | None
     file = CaseFile(work, case)
     file.applicant = applicant
     entry = file.begin(action)
-    entry.private = {name: getattr(applicant, name) for name in ("name", "address", "phone", "email", "concern")}
+    entry.private = {name: getattr(applicant, name) for name in RECORDED_DETAILS}
     conclude(file, entry, retention_years=work.policy.retention_years)
     file.applicant = replace(applicant, case_id=case.id, link_token=new_link_token())
     work.add(applicants, asdict(file.applicant))

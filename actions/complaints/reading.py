@@ -4,6 +4,7 @@ import sqlalchemy as sa
 
 from actions.access import first_visible_seq, open_case
 from actions.applicants.feedback import RATEABLE, score_of
+from actions.applicants.standing import STEP_WORDS
 from actions.assignments import assignee_of
 from actions.audit import Access, record_access
 from actions.complaints import views
@@ -29,11 +30,7 @@ _OVERSEERS = (Role.WINDOW, Role.NCC, Role.SYSTEM)
 # Steps of a measurement whose words are meant for the agency, and steps that it sees without their words.
 _SAID_TO_AGENCY = frozenset({"schedule", "report", "calculated", "calculation_failed", "send_back", "revise"})
 _SHOWN_TO_AGENCY = frozenset(
-    {"reply", "commission", "share", "attendance", "deliver", "archive", "withdraw", "transfer"}
-)
-_SHOWN_TO_APPLICANT = frozenset(
-    {"submit", "log", "decline", "dispatch", "return", "reply", "insist", "self_measure", "share", "commission"}
-    | {"schedule", "cancel_commission", "report", "revise", "deliver", "archive", "withdraw", "transfer", "corrected"}
+    {"reply", "commission", "share", "attendance", "recounted", "deliver", "archive", "withdraw", "transfer"}
 )
 # Between the applicant, the window and NCC.
 _KEPT_FROM_OPERATOR = frozenset({"link_replaced", "data_requested", "data_request_granted", "data_request_refused"})
@@ -90,7 +87,9 @@ def _records(work: Work, case: Case) -> tuple[list[views.EventView], list[views.
         history = [
             event
             for event in history
-            if event.action not in _KEPT_FROM_OPERATOR and (event.action != "assigned" or event.organisation == own)
+            if event.action not in _KEPT_FROM_OPERATOR
+            and not event.data.get("earlier_dispatch")
+            and (event.action != "assigned" or event.organisation == own)
         ]
         notices = [
             row
@@ -104,7 +103,7 @@ def _records(work: Work, case: Case) -> tuple[list[views.EventView], list[views.
         history = [
             event.model_copy(update={"user": None, "reason": None, "remark": None, "data": {}})
             for event in history
-            if event.action in _SHOWN_TO_APPLICANT
+            if event.action in STEP_WORDS
         ]
     return history, forms, [_notice(actor, row) for row in notices]
 

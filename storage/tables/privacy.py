@@ -46,5 +46,5 @@ data_requests = sa.Table(
     optional("outcome"),  # granted, refused, or lapsed when the data was erased first
     optional("decided_on", sa.Date),
     optional("decided_seq", sa.Integer),
-    partial_index("ix_data_requests_open", "due_on", where="outcome IS NULL"),
+    partial_index("ix_data_requests_open", "id", where="outcome IS NULL"),
 )

@@ -1,0 +1,178 @@
+"""The applicant's own view of their case, opened by the secret link. Reading it changes nothing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import sqlalchemy as sa
+from pydantic import BaseModel
+
+from actions.access import open_case
+from actions.applicants.feedback import RATEABLE
+from actions.applicants.links import LINK_TOKEN
+from actions.applicants.notice import ContactView, window_contact
+from actions.applicants.standing import standing
+from actions.complaints import views
+from actions.complaints.perform import perform
+from actions.complaints.reading import view_of
+from actions.desk import Desk, Work
+from actions.history import events_of
+from actions.privacy.reading import DataRequestView, requests_of
+from actions.throttle import Limit, attempt
+from language import Text
+from storage.tables.cases import applicants, cases
+from storage.tables.outbox import notices
+from workflow.complaint.deadlines import ARCHIVE, CALCULATE
+from workflow.complaint.states import ENDED, State
+from workflow.refusals import NotFound
+from workflow.roles import Actor, Role
+
+_SAYINGS = Limit("applicant-action", 5, timedelta(days=1))
+_BY_TOKEN = (
+    sa.select(cases.c.id, cases.c.number, applicants.c.language)
+    .join_from(applicants, cases)
+    .where(applicants.c.link_token == sa.bindparam("token"))
+)
+_TOLD = sa.select(notices.c.seq, notices.c.kind, notices.c.context).where(
+    notices.c.subject == sa.bindparam("number"), notices.c.party == Role.APPLICANT
+)
+# A reason beside one of these is for NCC alone, and the applicant's notice prints only the remark.
+_ANSWERS = ("reply", "commission", "share")
+_AS_IN_THE_CASE = (
+    "number",
+    "state",
+    "insisted",
+    "applicant",
+    "station_address",
+    "concern",
+    "satisfaction",
+    "forms",
+    "notes",
+)
+
+
+@dataclass(frozen=True)
+class Link:
+    actor: Actor
+    number: str
+    language: str
+
+    def key(self, key: str | None) -> str | None:
+        """Applicants have no user of their own to keep their idempotency keys apart."""
+        return key and f"{self.number} {key}"
+
+
+class StepView(BaseModel):
+    at: datetime
+    action: str
+    by: str | None
+    """An organisation; none for the applicant."""
+    handling: str | None
+    planned_on: date | None
+    complies: bool | None
+    words: str | None
+
+
+class TrackedCase(BaseModel):
+    number: str
+    state: str
+    headline: Text
+    next_step: Text
+    due_on: date | None
+    """For the next step."""
+    statutory: bool
+    """The date is law, and not only our target."""
+    late: bool
+    visit_on: date | None
+    complies: bool | None
+    """Once the result has been delivered."""
+    replied: bool
+    insisted: bool
+    measured: bool
+    reopen_until: date | None
+    applicant: views.ApplicantView
+    station_address: str
+    concern: str | None
+    operator: ContactView | None
+    window: ContactView | None
+    actions: list[str]
+    """Of ``insist``, ``notes``, ``withdraw``, ``satisfaction`` and ``data-requests``: what can be done now."""
+    satisfaction: int | None
+    history: list[StepView]
+    forms: list[views.FormView]
+    notes: list[views.NoteView]
+    data_requests: list[DataRequestView]
+
+
+def follow_link(desk: Desk, token: str) -> Link:
+    if not LINK_TOKEN.fullmatch(token):
+        raise NotFound
+    with desk.database.read() as connection:
+        found = connection.execute(_BY_TOKEN, {"token": token}).first()
+    if found is None:
+        raise NotFound
+    return Link(Actor(Role.APPLICANT, case_id=found.id), found.number, found.language)
+
+
+def _steps(work: Work, case: views.CaseView) -> list[StepView]:
+    """Of other people's words and of results, only what a notice has told the applicant."""
+    told = {(row.seq, row.kind): row.context for row in work.connection.execute(_TOLD, {"number": case.number})}
+    shown, steps = {event.seq for event in case.history}, []
+    for event in events_of(work, case.number):
+        if event.seq not in shown:
+            continue
+        notice, own = told.get((event.seq, f"complaint/{event.action}"), {}), event.role == Role.APPLICANT
+        reason = None if event.action in (*_ANSWERS, "withdraw") else notice.get("reason")
+        step = StepView(
+            at=event.at,
+            action=event.action,
+            by=None if own else event.organisation,
+            handling=event.data.get("handling"),
+            planned_on=event.data.get("planned_on"),
+            complies=event.data.get("complies") if event.action in ("deliver", "self_measure") else None,
+            words=event.reason if own else reason or notice.get("remark"),
+        )
+        steps.append(step)
+    return steps
+
+
+def track(desk: Desk, link: Link) -> TrackedCase:
+    with desk.reading(link.actor) as work:
+        stored = open_case(work, link.number)
+        case = view_of(work, stored)
+        visit, is_open = case.measurement, case.state not in ENDED
+        task = case.task if is_open and case.task and case.task.name not in (ARCHIVE.name, CALCULATE.name) else None
+        headline, next_step = standing(case)
+        possible = {
+            "insist": "insist" in case.actions and not case.insisted,
+            "notes": is_open,
+            "withdraw": "withdraw" in case.actions,
+            "satisfaction": case.state in RATEABLE,
+            "data-requests": True,
+        }
+        reopening = timedelta(work.policy.reopen_days)
+        return TrackedCase(
+            **{name: getattr(case, name) for name in _AS_IN_THE_CASE},
+            headline=headline,
+            next_step=next_step,
+            due_on=task.due_on if task else None,
+            statutory=bool(task and task.statutory),
+            late=bool(task and task.late),
+            visit_on=(visit.measured_on or visit.planned_on) if visit and case.state != State.WITHDRAWN else None,
+            complies=visit.complies if visit and case.state in RATEABLE else None,
+            replied=case.replied_on is not None,
+            measured=visit is not None,
+            reopen_until=case.ended_on + reopening if case.ended_on and possible["insist"] else None,
+            operator=ContactView(name=case.operator, phone=stored.handler_phone) if case.operator else None,
+            window=window_contact(work),
+            actions=[action for action, can in possible.items() if can],
+            history=_steps(work, case),
+            data_requests=requests_of(work, stored),
+        )
+
+
+def act_by_link(desk: Desk, link: Link, action: str, body: Mapping[str, Any], *, key: str | None = None) -> None:
+    """``insist`` or ``withdraw``. Each time mails staff, so there is a limit."""
+    attempt(desk, _SAYINGS, f"{link.number} {action}")
+    perform(desk, link.actor, link.number, action, body, key=link.key(key))

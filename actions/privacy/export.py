@@ -1,0 +1,162 @@
+"""One person's data as a ZIP file to hand to them: a folder for each case, with its forms and files.
+
+It leaves out the secret link, the notes that organisations keep to themselves, and words about a shared visit,
+which may name another applicant.
+"""
+
+import io
+import json
+import zipfile
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import sqlalchemy as sa
+
+from actions.access import family_of, open_case
+from actions.audit import Access, record_access
+from actions.commands import parse
+from actions.desk import Desk, Work
+from actions.history import forms_of
+from actions.notes import FROM_APPLICANT
+from actions.privacy.person import OtherCases, chosen_cases, open_as_custodian
+from actions.privacy.reading import requests_of
+from actions.privacy.traces import SHARED_STEPS
+from actions.rendering import Download, rendered_form
+from formats.uploads import safe_filename
+from language import Text
+from storage.cases import Case, applicant_of
+from storage.tables.history import attachments, event_details, events, notes
+from storage.tables.outbox import notices
+from storage.tables.privacy import accesses, satisfaction
+from workflow.calendar import TAIPEI
+from workflow.complaint.states import EVENT_LABELS, STATE_LABELS
+from workflow.privacy import Right
+from workflow.refusals import Forbidden, NotFound
+from workflow.roles import ROLE_LABELS, Actor, Role
+
+ZIP = "application/zip"
+
+_DETAILS = {
+    "name": Text("姓名", "Name"),
+    "address": Text("地址", "Address"),
+    "phone": Text("電話", "Phone"),
+    "email": Text("電子郵件", "Email"),
+    "station_address": Text("申訴的電臺位置", "Where the station is"),
+    "concern": Text("申請問題與狀況", "Concern"),
+}
+_HEADINGS = {
+    "history": Text("處理紀錄", "History"),
+    "notices": Text("寄給您的通知", "Notices to you"),
+    "notes": Text("補充資料與備註", "Additions and notes"),
+    "seen_by": Text("查閱過本案的單位", "Who has seen the case"),
+}
+
+
+def _who(work: Work, row: Any, language: str) -> str:
+    return work.directory.name_of(row.organisation_id) or ROLE_LABELS[row.role].say(language)
+
+
+def _disclosed_notes(case: Case) -> tuple[sa.ColumnElement[bool], ...]:
+    theirs = sa.or_(notes.c.kind == FROM_APPLICANT, notes.c.role == Role.APPLICANT)
+    return notes.c.subject == case.number, sa.or_(theirs, notes.c.shared)
+
+
+def _record(work: Work, case: Case) -> dict[str, Any]:
+    """Each list holds ``at`` and then what to print beside it."""
+    run, person = work.connection.execute, asdict(applicant_of(work.connection, case.id))
+    language, number = person["language"], case.number
+    same_event = (event_details.c.subject == events.c.subject) & (event_details.c.seq == events.c.seq)
+    steps = sa.select(events, event_details.c.body).outerjoin(event_details, same_event)
+    told = notices.select().where(notices.c.subject == number, notices.c.party == Role.APPLICANT).order_by(notices.c.id)
+    return {
+        "number": number,
+        "state": case.state,
+        "applicant": {name: person[name] for name in (*_DETAILS, "language")},
+        "satisfaction": work.connection.scalar(
+            sa.select(satisfaction.c.score).where(satisfaction.c.case_id == case.id)
+        ),
+        "history": [
+            {
+                "at": row.at,
+                "event": EVENT_LABELS[row.action].say(language),
+                "by": _who(work, row, language),
+                "details": None if row.action in SHARED_STEPS else row.body,
+            }
+            for row in run(steps.where(events.c.subject == number).order_by(events.c.seq))
+        ],
+        "notices": [
+            {"at": row.created_at, "to": row.address, **asdict(work.desk.composer.words(row))} for row in run(told)
+        ],
+        "notes": [
+            {"at": row.created_at, "by": _who(work, row, language), "text": row.body}
+            for row in run(notes.select().where(*_disclosed_notes(case)).order_by(notes.c.id))
+        ],
+        "seen_by": [
+            {"at": row.at, "by": _who(work, row, language)}
+            for row in run(accesses.select().where(accesses.c.subject == number).order_by(accesses.c.id))
+        ],
+    }
+
+
+def _words(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield from value.splitlines()
+    elif isinstance(value, Mapping | list):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _words(item)
+
+
+def _as_text(record: Mapping[str, Any]) -> str:
+    person = record["applicant"]
+    language = person["language"]
+    lines = [f"{record['number']}  {STATE_LABELS[record['state']].say(language)}", ""]
+    lines += [f"{label.say(language)}: {person[name]}" for name, label in _DETAILS.items() if person[name]]
+    for section, heading in _HEADINGS.items():
+        lines += ["", f"== {heading.say(language)} =="] * bool(record[section])
+        for item in record[section]:
+            lines += [f"{item['at'].astimezone(TAIPEI):%Y-%m-%d %H:%M}", *(f"    {line}" for line in _words(item))]
+    return "\n".join(lines) + "\n"
+
+
+def _add_case(desk: Desk, actor: Actor, case: Case, archive: zipfile.ZipFile) -> None:
+    with desk.reading(actor) as work:
+        record, forms = _record(work, case), forms_of(work, case.number)
+        for file in work.connection.execute(sa.select(attachments).join(notes).where(*_disclosed_notes(case))):
+            archive.writestr(f"{case.number}/files/{file.id} {safe_filename(file.filename)}", file.content)
+    archive.writestr(f"{case.number}/case.txt", _as_text(record).encode("utf-8-sig"))
+    as_json = json.dumps(record, ensure_ascii=False, indent=2, default=lambda moment: moment.isoformat())
+    archive.writestr(f"{case.number}/case.json", as_json)
+    for form in forms:
+        pdf = rendered_form(desk, form.id)
+        archive.writestr(f"{case.number}/forms/{form.seq:02} {pdf.filename}", pdf.content)
+
+
+def _zipped(desk: Desk, actor: Actor, chosen: list[Case]) -> Download:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for case in chosen:
+            record_access(desk, actor, Access.PERSON_EXPORT, case.number)
+            _add_case(desk, actor, case, archive)
+    return Download(f"{chosen[0].number} 個人資料.zip", content.getvalue(), ZIP)
+
+
+def export_person(desk: Desk, actor: Actor, number: str, body: Mapping[str, Any]) -> Download:
+    with desk.reading(actor) as work:
+        case = open_as_custodian(work, number)
+        if case.erased_on:
+            raise NotFound
+        chosen = chosen_cases(work, case, parse(OtherCases, body))
+    return _zipped(desk, actor, chosen)
+
+
+def export_own(desk: Desk, actor: Actor, number: str) -> Download:
+    """For the applicant, once access is granted. Anyone can type any address, so a link reaches only its siblings."""
+    with desk.reading(actor) as work:
+        case = open_case(work, number)
+        if not any((each.kind, each.outcome) == (Right.ACCESS, "granted") for each in requests_of(work, case)):
+            raise Forbidden(
+                Text("請先提出查閱請求，准許後即可下載。", "Ask for access first; then you can download it.")
+            )
+        chosen = family_of(work, case)
+    return _zipped(desk, actor, chosen)

@@ -1,0 +1,70 @@
+"""Anonymises each case once its retention period is over."""
+
+from datetime import datetime, time, timedelta
+from functools import partial
+
+import sqlalchemy as sa
+
+from actions.assignments import drop_ended_assignments
+from actions.desk import Desk, Work
+from actions.outbox import set_timer
+from actions.privacy.erasure import erase_case
+from storage.cases import Case
+from storage.database import upsert
+from storage.queues import WAITING
+from storage.residue import clear_residue
+from storage.tables.cases import cases
+from storage.tables.outbox import timers
+from workflow.calendar import taipei_moment
+from workflow.privacy import last_ending_to_anonymise
+from workflow.roles import SYSTEM
+
+TIMER = "anonymise"
+_NIGHTLY = time(3)
+_PER_ROUND = 100
+_SUBJECT = "retention"
+
+
+def _expired(work: Work) -> tuple[sa.ColumnElement[bool], ...]:
+    last = last_ending_to_anonymise(work.today, work.policy.retention_years)
+    return cases.c.ended_on.is_not(None), cases.c.erased_on.is_(None), cases.c.ended_on <= last
+
+
+def _next_expired(work: Work, most: int) -> list[int]:
+    query = sa.select(cases.c.id).where(*_expired(work)).order_by(cases.c.ended_on).limit(most)
+    return list(work.connection.scalars(query))
+
+
+def _anonymise(case_id: int, work: Work) -> None:
+    for case in Case.where(work.connection, cases.c.id == case_id, *_expired(work)):
+        erase_case(work, case, scheduled=True)
+
+
+def anonymise_expired(desk: Desk) -> None:
+    """One round, with a transaction for each case so that nobody waits long."""
+    with desk.reading(SYSTEM) as work:
+        expired = _next_expired(work, _PER_ROUND)
+    for case_id in expired:
+        desk.run(SYSTEM, partial(_anonymise, case_id))
+    clear_residue(desk.database)
+
+
+def _tonight(work: Work) -> datetime:
+    at = taipei_moment(work.today, _NIGHTLY)
+    return at if at > work.now else at + timedelta(1)
+
+
+def plan_next_round(work: Work) -> None:
+    drop_ended_assignments(work)
+    set_timer(work, _SUBJECT, TIMER, work.now if _next_expired(work, 1) else _tonight(work))
+
+
+def keep_scheduled(work: Work) -> None:
+    """Sets the timer if it is not there, and revives it if it has failed."""
+    row = {"state": WAITING, "due_at": _tonight(work), "attempts": 0}
+    statement = upsert(work.connection, timers).values(
+        subject=_SUBJECT, kind=TIMER, payload={}, created_at=work.now, **row
+    )
+    work.connection.execute(
+        statement.on_conflict_do_update(index_elements=["subject", "kind"], set_=row, where=timers.c.state != WAITING)
+    )
