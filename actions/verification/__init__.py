@@ -1,0 +1,1 @@
+"""Checks the stored history against its hash chain, for ``emfdesk verify``."""

@@ -1,0 +1,163 @@
+"""Goes through every docket and stored file, a batch at a time, while the service runs."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+
+import sqlalchemy as sa
+
+from actions.desk import Desk
+from actions.verification.docket import Finding, StoredDocket, check_docket
+from documents.pdf import file_references
+from storage.bookkeeping import read_files
+from storage.columns import Row, metadata
+from storage.tables.bookkeeping import files, serials
+from storage.tables.cases import applicants, cases
+from storage.tables.history import attachments, event_details, events, notes
+from storage.tables.outbox import documents
+
+_BATCH = 50
+_UNREADABLE = (ValueError, TypeError, KeyError, AttributeError)
+
+
+@dataclass(frozen=True)
+class Head:
+    """The end of a docket's chain. A copy kept elsewhere shows up a history that was rewritten whole."""
+
+    number: str
+    version: int
+    chain: str
+
+
+def _docket_tables() -> list[sa.Table]:
+    return [table for table in metadata.sorted_tables if "chain" in table.c]
+
+
+class Survey:
+    def __init__(self, desk: Desk, *, rerender: bool = False, on_head: Callable[[Head], object] | None = None) -> None:
+        self.desk, self._rerender, self._on_head = desk, rerender, on_head
+        self.counts = Counter(dockets=0, events=0, forms=0, files=0)
+
+    def findings(self, earlier: Iterable[Head] = ()) -> Iterator[Finding]:
+        for table in _docket_tables():
+            for batch in self._batches(table.c.id):
+                yield from self._check_batch(table, batch)
+        yield from self._gaps()
+        yield from self._files()
+        yield from self._against(iter(earlier))
+
+    @contextmanager
+    def _snapshot(self) -> Iterator[sa.Connection]:
+        """So that an action between two reads is not taken for tampering."""
+        with self.desk.database.read() as connection:
+            sqlite = self.desk.database.is_sqlite
+            connection.exec_driver_sql("BEGIN" if sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+            yield connection
+
+    def _batches(self, key: sa.Column[int] | sa.Column[str]) -> Iterator[Sequence[object]]:
+        query = page = sa.select(key).order_by(key).limit(_BATCH)
+        while True:
+            with self.desk.database.read() as connection:
+                batch = connection.scalars(page).all()
+            if not batch:
+                return
+            yield batch
+            page = query.where(key > batch[-1])
+
+    def _check_batch(self, table: sa.Table, ids: Sequence[object]) -> list[Finding]:
+        try:
+            with self._snapshot() as connection:
+                dockets = _load(connection, table, ids)
+                absent = [finding for docket in dockets for finding in _absent_files(connection, docket)]
+            render = self._render if self._rerender and not absent else None
+            found = absent + [finding for docket in dockets for finding in check_docket(docket, render)]
+        except _UNREADABLE:
+            if len(ids) > 1:
+                return [finding for each in ids for finding in self._check_batch(table, [each])]
+            with self.desk.database.read() as connection:
+                number = connection.execute(sa.select(table.c.number).where(table.c.id == ids[0])).scalar_one()
+            return [Finding(number, "the history", "unreadable")]
+        for docket in dockets:
+            self.counts.update(dockets=1, events=len(docket.events), forms=len(docket.forms))
+            if self._on_head:
+                self._on_head(Head(docket.row.number, docket.row.version, docket.row.chain))
+        return found
+
+    def _render(self, form: Row) -> bytes:
+        with self.desk.database.read() as connection:
+            pictures = read_files(connection, file_references(form.kind, form.fields))
+        return self.desk.renderer.render(form.kind, form.fields, pictures)
+
+    def _gaps(self) -> Iterator[Finding]:
+        """Serials have no gaps, so every number up to a series' last must be there; so must any with events."""
+        with self._snapshot() as connection:
+            stored = [sa.exists().where(table.c.number == events.c.subject) for table in _docket_tables()]
+            missing = set(connection.scalars(sa.select(events.c.subject).where(events.c.seq == 1, ~sa.or_(*stored))))
+            series = connection.execute(serials.select()).all()
+        for name, last in series:
+            for first in range(1, last + 1, 500):
+                expected = {f"{name}-{serial:06}" for serial in range(first, min(first + 500, last + 1))}
+                with self.desk.database.read() as connection:
+                    for table in _docket_tables():
+                        expected -= set(
+                            connection.scalars(sa.select(table.c.number).where(table.c.number.in_(expected)))
+                        )
+                missing |= expected
+        yield from (Finding(number, "the whole docket", "missing") for number in sorted(missing))
+
+    def _files(self) -> Iterator[Finding]:
+        stored = sa.select(files.c.sha256, files.c.content, sa.literal("files"), files.c.sha256)
+        attached = sa.select(attachments.c.sha256, attachments.c.content, notes.c.subject, attachments.c.id).join(notes)
+        for key, query in ((files.c.sha256, stored), (attachments.c.id, attached)):
+            for each in (each for batch in self._batches(key) for each in batch):
+                with self.desk.database.read() as connection:
+                    found = connection.execute(query.where(key == each)).all()
+                for digest, content, owner, name in found:
+                    self.counts["files"] += 1
+                    if hashlib.sha256(content).hexdigest() != digest:
+                        yield Finding(owner, f"file {name}", "altered")
+
+    def _against(self, earlier: Iterator[Head]) -> Iterator[Finding]:
+        while heads := list(islice(earlier, 500)):
+            query = sa.select(*events.c["subject", "seq", "hash"]).where(
+                events.c.subject.in_([head.number for head in heads])
+            )
+            with self.desk.database.read() as connection:
+                now = {(row.subject, row.seq): row.hash for row in connection.execute(query)}
+            for head in heads:
+                if (found := now.get((head.number, head.version))) != head.chain:
+                    item = f"the history up to event {head.version}, as saved earlier,"
+                    yield Finding(head.number, item, "altered" if found else "missing")
+
+
+def _load(connection: sa.Connection, table: sa.Table, ids: Sequence[object]) -> list[StoredDocket]:
+    rows = connection.execute(
+        sa.select(*table.c["id", "number", "state", "version", "chain"]).where(table.c.id.in_(ids))
+    )
+    dockets = {row.number: StoredDocket(row, table is cases) for row in rows}
+    for source, place, key in (
+        (events, "events", "seq"),
+        (event_details, "details", "seq"),
+        (documents, "forms", "id"),
+    ):
+        for row in connection.execute(source.select().where(source.c.subject.in_(list(dockets)))):
+            getattr(dockets[row.subject], place)[row._mapping[key]] = row
+    if table is cases:
+        people = {
+            row.case_id: row for row in connection.execute(applicants.select().where(applicants.c.case_id.in_(ids)))
+        }
+        for docket in dockets.values():
+            docket.applicant = people.get(docket.row.id)
+    return sorted(dockets.values(), key=lambda docket: docket.row.id)
+
+
+def _absent_files(connection: sa.Connection, docket: StoredDocket) -> list[Finding]:
+    needed = {
+        digest for form in docket.forms.values() if form.fields for digest in file_references(form.kind, form.fields)
+    }
+    if needed:
+        needed -= set(connection.scalars(sa.select(files.c.sha256).where(files.c.sha256.in_(needed))))
+    return [Finding(docket.row.number, f"file {digest}", "missing") for digest in sorted(needed)]
