@@ -1,0 +1,132 @@
+"""What the public can do: file a complaint, and then follow it with the secret link's token as the bearer token."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from actions.applicants.feedback import Rating, rate
+from actions.applicants.notice import PrivacyNotice, privacy_notice
+from actions.applicants.relinking import LostLink, resend_links
+from actions.applicants.submitting import Receipt, Submission, submit_complaint
+from actions.applicants.tracking import Link, TrackedCase, act_by_link, follow_link, track
+from actions.complaints.closing import Explained
+from actions.complaints.reading import download_form
+from actions.desk import Desk
+from actions.notes import Addition, add_note, download_attachment
+from actions.privacy.export import ZIP, export_own
+from actions.privacy.requests import OwnDataRequest, make_request
+from actions.rendering import PDF
+from actions.throttle import network_of
+from web.attachments import attachment
+from web.bodies import BODY_LIMIT, UPLOAD_LIMIT, read_json
+from web.call import IdempotencyKey, PathId
+from web.downloads import download
+from web.openapi import gives, takes
+from workflow.refusals import NotFound, NotSignedIn
+
+router = APIRouter(tags=["applicants"])
+
+_BEARER = HTTPBearer(auto_error=False, scheme_name="TrackingLink", description="The last part of the secret link.")
+
+
+@dataclass(frozen=True)
+class _Public:
+    desk: Desk
+    source: str
+
+
+def _public(request: Request) -> _Public:
+    return _Public(request.app.state.desk, network_of(request.client.host if request.client else ""))
+
+
+Public = Annotated[_Public, Depends(_public)]
+
+
+def _link(public: Public, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]) -> Link:
+    try:
+        return follow_link(public.desk, bearer.credentials if bearer else "")
+    except NotFound:
+        raise NotSignedIn from None
+
+
+async def _body(request: Request) -> dict[str, Any]:
+    return await read_json(request, BODY_LIMIT)
+
+
+async def _body_with_photos(request: Request) -> dict[str, Any]:
+    return await read_json(request, UPLOAD_LIMIT)
+
+
+Followed = Annotated[Link, Depends(_link)]
+PublicBody = Annotated[dict[str, Any], Depends(_body)]
+BodyWithPhotos = Annotated[dict[str, Any], Depends(_body_with_photos)]
+
+
+@router.get("/privacy-notice")
+def notice(public: Public) -> PrivacyNotice:
+    """Who collects an applicant's data, and for how long. The notice's full text is at ``/privacy``."""
+    return privacy_notice(public.desk)
+
+
+@router.post("/complaints", status_code=201, openapi_extra=takes(Submission))
+def submit(public: Public, body: BodyWithPhotos, key: IdempotencyKey = None) -> Receipt:
+    return submit_complaint(public.desk, body, source=public.source, key=key)
+
+
+@router.post("/tracking/resend", status_code=202, response_class=Response, openapi_extra=takes(LostLink))
+def resend(public: Public, body: PublicBody) -> None:
+    """Answers alike whether or not a case has the address."""
+    resend_links(public.desk, body, source=public.source)
+
+
+@router.get("/tracking")
+def tracked_case(public: Public, link: Followed) -> TrackedCase:
+    return track(public.desk, link)
+
+
+@router.get("/tracking/forms/{form_id}", response_class=Response, responses=gives(PDF))
+def own_form(public: Public, link: Followed, form_id: str) -> Response:
+    return download(download_form(public.desk, link.actor, link.number, form_id))
+
+
+@router.get("/tracking/attachments/{attachment_id}", response_class=Response, responses=gives("image/*"))
+def own_photo(public: Public, link: Followed, attachment_id: PathId) -> Response:
+    return attachment(download_attachment(public.desk, link.actor, link.number, attachment_id))
+
+
+@router.post("/tracking/insist", openapi_extra=takes(Explained))
+def say_doubts_remain(public: Public, link: Followed, body: PublicBody, key: IdempotencyKey = None) -> TrackedCase:
+    act_by_link(public.desk, link, "insist", body, key=key)
+    return track(public.desk, link)
+
+
+@router.post("/tracking/withdraw", openapi_extra=takes(Explained))
+def withdraw_own(public: Public, link: Followed, body: PublicBody, key: IdempotencyKey = None) -> TrackedCase:
+    act_by_link(public.desk, link, "withdraw", body, key=key)
+    return track(public.desk, link)
+
+
+@router.post("/tracking/notes", openapi_extra=takes(Addition))
+def add_information(public: Public, link: Followed, body: BodyWithPhotos, key: IdempotencyKey = None) -> TrackedCase:
+    add_note(public.desk, link.actor, link.number, body, key=link.key(key))
+    return track(public.desk, link)
+
+
+@router.post("/tracking/satisfaction", openapi_extra=takes(Rating))
+def answer_satisfaction(public: Public, link: Followed, body: PublicBody) -> TrackedCase:
+    rate(public.desk, link.actor, link.number, body)
+    return track(public.desk, link)
+
+
+@router.post("/tracking/data-requests", openapi_extra=takes(OwnDataRequest))
+def ask_about_own_data(public: Public, link: Followed, body: PublicBody) -> TrackedCase:
+    make_request(public.desk, link.actor, link.number, body)
+    return track(public.desk, link)
+
+
+@router.post("/tracking/personal-data", response_class=Response, responses=gives(ZIP))
+def own_data(public: Public, link: Followed) -> Response:
+    """Once a request for access has been granted."""
+    return download(export_own(public.desk, link.actor, link.number))

@@ -1,0 +1,132 @@
+"""The applicant's own pages, behind the secret link. Mail scanners open every link, so only a POST changes anything."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from actions.applicants.feedback import SCORES, rate
+from actions.applicants.notice import privacy_notice
+from actions.applicants.standing import HANDLING_WORDS, STEP_WORDS
+from actions.applicants.tracking import Link, act_by_link, follow_link, track
+from actions.attachments import MAX_FILES
+from actions.complaints.reading import download_form
+from actions.notes import add_note, download_attachment
+from actions.privacy.export import export_own
+from actions.privacy.requests import make_request
+from language import Text
+from web.attachments import attachment, body_with_files
+from web.call import PathId
+from web.downloads import download
+from web.visit import FORM_METHODS, LANGUAGE_COOKIE, Page, Visit
+from workflow.complaint.progress import progress
+from workflow.privacy import DAYS_TO_DECIDE, RIGHT_LABELS
+from workflow.refusals import NotFound
+
+router = APIRouter(prefix="/track/{token}")
+
+_WORDS = {"HANDLING_WORDS": HANDLING_WORDS, "RIGHTS": RIGHT_LABELS, "SCORES": SCORES, "STEP_WORDS": STEP_WORDS}
+
+
+def _open(visit: Visit, token: str) -> Link:
+    link = follow_link(visit.desk, token)
+    if LANGUAGE_COOKIE not in visit.request.cookies:
+        visit.language = link.language
+    return link
+
+
+def _render(visit: Visit, template: str, token: str, **values: Any) -> Response:
+    response = visit.render(f"public/{template}.html", base=f"/track/{token}", **_WORDS, **values)
+    response.headers["X-Robots-Tag"] = "noindex, nofollow"
+    return response
+
+
+@router.get("")
+def tracking_page(visit: Page, token: str) -> Response:
+    try:
+        link = _open(visit, token)
+    except NotFound:
+        visit.status = 404
+        return visit.render("public/dead_link.html", notice=privacy_notice(visit.desk))
+    case = track(visit.desk, link)
+    steps = progress(case.state, measured=case.measured, replied=case.replied, insisted=case.insisted)
+    address = f"{visit.desk.composer.base_url}/track/{token}"
+    return _render(visit, "case", token, case=case, steps=steps, address=address)
+
+
+@router.get("/forms/{form_id}")
+def form(visit: Page, token: str, form_id: str) -> Response:
+    link = _open(visit, token)
+    return download(download_form(visit.desk, link.actor, link.number, form_id))
+
+
+@router.get("/attachments/{attachment_id}")
+def photo(visit: Page, token: str, attachment_id: PathId) -> Response:
+    link = _open(visit, token)
+    return attachment(download_attachment(visit.desk, link.actor, link.number, attachment_id))
+
+
+@router.post("/personal-data")
+def own_data(visit: Page, token: str) -> Response:
+    link = _open(visit, token)
+    return download(export_own(visit.desk, link.actor, link.number))
+
+
+def _form_page(
+    visit: Visit, token: str, action: str, send: Callable[[Link], object], done: Text, **values: Any
+) -> Response:
+    link = _open(visit, token)
+    if visit.is_post:
+        with visit.refusals():
+            send(link)
+            return visit.redirect(f"/track/{token}", done)
+    case = track(visit.desk, link)
+    if not visit.is_post and action not in case.actions:
+        return visit.redirect(f"/track/{token}")
+    return _render(visit, action, token, case=case, **values)
+
+
+def _act(visit: Visit, action: str) -> Callable[[Link], None]:
+    return lambda link: act_by_link(visit.desk, link, action, visit.form.body(), key=visit.form.key)
+
+
+@router.api_route("/insist", methods=FORM_METHODS)
+def insist(visit: Page, token: str) -> Response:
+    done = Text(
+        "已通知業者與服務窗口：您仍有疑慮。", "The operator and the window are told that you still have doubts."
+    )
+    return _form_page(visit, token, "insist", _act(visit, "insist"), done)
+
+
+@router.api_route("/withdraw", methods=FORM_METHODS)
+def withdraw(visit: Page, token: str) -> Response:
+    return _form_page(visit, token, "withdraw", _act(visit, "withdraw"), Text("已撤回申訴。", "Complaint withdrawn."))
+
+
+@router.api_route("/notes", methods=FORM_METHODS)
+def add_information(visit: Page, token: str) -> Response:
+    def send(link: Link) -> None:
+        add_note(
+            visit.desk, link.actor, link.number, body_with_files(visit.form, "files"), key=link.key(visit.form.key)
+        )
+
+    return _form_page(
+        visit, token, "notes", send, Text("補充資料已送出。", "Added to your case."), most_files=MAX_FILES
+    )
+
+
+@router.api_route("/satisfaction", methods=FORM_METHODS)
+def satisfaction(visit: Page, token: str) -> Response:
+    def send(link: Link) -> None:
+        rate(visit.desk, link.actor, link.number, visit.form.body())
+
+    return _form_page(visit, token, "satisfaction", send, Text("謝謝您的回答。", "Thank you for your answer."))
+
+
+@router.api_route("/data-requests", methods=FORM_METHODS)
+def data_request(visit: Page, token: str) -> Response:
+    def send(link: Link) -> None:
+        make_request(visit.desk, link.actor, link.number, visit.form.body())
+
+    done = Text("已收到您的個人資料請求。", "We have your request about your data.")
+    return _form_page(visit, token, "data-requests", send, done, DAYS=DAYS_TO_DECIDE)
