@@ -33,7 +33,8 @@ from storage.tables.stations import stations
 
 OPEN_CASES = 2000
 IN_FULL = 5000
-"""Only the newest cases keep their reports' readings, forms' fields, notices' words and events' free text."""
+"""Only the newest cases are whole. Older ones keep every event, but no readings or free text, and only one in ten
+keeps rows for its forms and notices."""
 _FIRST_ID, _DAYS = 1000, 3650
 
 _scratch = sa.MetaData()
@@ -112,9 +113,9 @@ def _clone_cases(connection: sa.Connection, count: int) -> None:
     clone_by_case(satisfaction)
     clone_by_number(events)
     clone_by_number(event_details, is_new)
-    done = sa.literal_column("'done'")
-    clone_by_number(documents, id=serial + "-" + documents.c.id, state=done, fields=if_new(documents.c.fields))
-    clone_by_number(notices, message_key=serial + "-" + notices.c.message_key, context=if_new(notices.c.context))
+    done, kept = sa.literal_column("'done'"), is_new | (plan.id % 10 == 0)
+    clone_by_number(documents, kept, id=serial + "-" + documents.c.id, state=done, fields=if_new(documents.c.fields))
+    clone_by_number(notices, kept, message_key=serial + "-" + notices.c.message_key, context=if_new(notices.c.context))
 
 
 def _planned(
@@ -135,12 +136,13 @@ def _planned(
         yield _FIRST_ID + n, original, days_back, chance.randrange(len(sites)), *invent_applicant(chance)
 
 
-def _plan_and_catalogue(connection: sa.Connection, originals: Sequence[Row], sites: Sequence[Site], count: int) -> None:
-    @cache
-    def of_site(site: int) -> tuple[str, set[int]]:
-        words = words_of(places=[sites[site].address], station_code=sites[site].code)
-        return words, terms_of(words)
+@cache
+def _filed(name: str = "", site: Site | None = None) -> tuple[str, tuple[int, ...]]:
+    words = words_of(places=[site.address], station_code=site.code) if site else words_of(name=name)
+    return words, tuple(terms_of(words))
 
+
+def _plan_and_catalogue(connection: sa.Connection, originals: Sequence[Row], sites: Sequence[Site], count: int) -> None:
     hashed, changes = cache(term), defaultdict[Cell, Counter[str]](Counter)
     days: dict[date, list[int]] = {}
     plans: list[tuple[Any, ...]] = []
@@ -152,13 +154,13 @@ def _plan_and_catalogue(connection: sa.Connection, originals: Sequence[Row], sit
         plans.append(
             (case_id, original.id, _FIRST_ID + site, days_back, number, county, name, phone, sites[site].address)
         )
-        person, (place, terms) = words_of(name=name, phone=phone), of_site(site)
+        (person, by_name), digits, (place, by_place) = _filed(name), words_of(phone=phone), _filed(site=sites[site])
         labels = [label("county", county), *(each for each in original.labels if not each.startswith("county"))]
         counts = [[month_of(day), owner, county, *what] for _, owner, _, *what in original.counts]
         for month, owner, _, what, how_many in counts:
             changes[owner, month, county][what] += how_many
-        entries.append((case_id, f"{person}\n{place}", json.dumps(labels), json.dumps(counts)))
-        postings += [(each, case_id) for each in terms | terms_of(person) | set(map(hashed, labels))]
+        entries.append((case_id, f"{person}\n{digits}\n{place}", json.dumps(labels), json.dumps(counts)))
+        postings += [(each, case_id) for each in {*by_name, *terms_of(digits), *by_place, *map(hashed, labels)}]
         days.setdefault(day, [case_id, case_id])[1] = case_id
         if len(plans) == 10_000 or case_id == _FIRST_ID + count - 1:
             for table, rows in ((_plan, plans), (catalogue_entries, entries), (_terms, postings)):

@@ -43,8 +43,8 @@ def _pieces(text: str) -> list[str]:
 
 def words_of(*, name: str = "", phone: str = "", places: Iterable[str | None] = (), station_code: str = "") -> str:
     """A line for each, which begins with its kind."""
-    lines = [(_NAME, _spelt(name)), (_PHONE, phone_digits(phone)), (_CODE, _spelt(station_code))]
-    lines += [(_PLACE, _spelt(place)) for place in places if place]
+    given = [(_NAME, name), (_PHONE, phone), (_CODE, station_code), *((_PLACE, place) for place in places)]
+    lines = [(kind, phone_digits(text) if kind == _PHONE else _spelt(text)) for kind, text in given if text]
     return "\n".join(dict.fromkeys(kind + text for kind, text in lines if text))
 
 
