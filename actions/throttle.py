@@ -43,6 +43,11 @@ def _digest(limit: Limit, who: str) -> str:
     return hashlib.sha256(f"{limit.name}\n{who.casefold()}".encode(errors="replace")).hexdigest()
 
 
+def _drop_lapsed(work: Work) -> None:
+    lapsed = sa.select(throttles.c.digest).where(throttles.c.expires_at <= work.now).with_for_update(skip_locked=True)
+    work.connection.execute(throttles.delete().where(throttles.c.digest.in_(lapsed)))
+
+
 def _count(work: Work, limit: Limit, who: str) -> timedelta | None:
     """How long to wait, if this one is over the limit. One statement, so that concurrent attempts all count."""
     statement = upsert(work.connection, throttles).values(
@@ -56,6 +61,8 @@ def _count(work: Work, limit: Limit, who: str) -> timedelta | None:
     row = work.connection.execute(
         statement.on_conflict_do_update(index_elements=["digest"], set_=counted).returning(throttles)
     ).one()
+    if row.used == 1:
+        _drop_lapsed(work)
     return row.expires_at - work.now if row.used > limit.times else None
 
 
@@ -85,7 +92,3 @@ def refund(work: Work, limit: Limit, who: str) -> None:
 
 def forgive(work: Work, limit: Limit, who: str) -> None:
     work.connection.execute(throttles.delete().where(throttles.c.digest == _digest(limit, who)))
-
-
-def drop_lapsed_counts(work: Work) -> None:
-    work.connection.execute(throttles.delete().where(throttles.c.expires_at <= work.now))

@@ -18,7 +18,7 @@ from actions.accounts.two_step import EnrolFirst
 from actions.desk import Desk
 from actions.repeats import KeyReused
 from formats.values import clean_text
-from language import LANGUAGES, InvalidInput, Problem, Text
+from language import LANGUAGES, InvalidInput, Language, Problem, Text
 from web.bodies import read_form
 from web.call import client_of
 from web.forms import Form, UploadedFile
@@ -106,9 +106,11 @@ class Visit:
         return local_path(quote(scope["path"]) + (f"?{query}" if query else ""))
 
     @cached_property
-    def language(self) -> str:
+    def language(self) -> Language:
         chosen = self.request.cookies.get(LANGUAGE_COOKIE)
-        return chosen if chosen in LANGUAGES else self.session.language if self.session else "zh"
+        if chosen not in LANGUAGES and self.session:
+            chosen = self.session.language
+        return "en" if chosen == "en" else "zh"
 
     @property
     def client(self) -> str:

@@ -27,6 +27,8 @@ _LABEL = Text("設定密碼", "Choose a password")
 
 def new_link(work: Work, user_id: int, lifetime: timedelta) -> str:
     """Returns its path."""
+    lapsed = (password_links.c.user_id == user_id, password_links.c.expires_at <= work.now)
+    work.connection.execute(password_links.delete().where(*lapsed))
     secret = new_secret()
     work.add(password_links, {"digest": digest(secret), "user_id": user_id, "expires_at": work.now + lifetime})
     return f"/password/{secret}"
@@ -77,7 +79,3 @@ def revoke_links(work: Work, user: Row) -> None:
     work.connection.execute(
         notices.update().where(_link_mail(user), unsent).values(state=NoticeState.CANCELLED, lease=None)
     )
-
-
-def drop_lapsed_links(work: Work) -> None:
-    work.connection.execute(password_links.delete().where(password_links.c.expires_at <= work.now))

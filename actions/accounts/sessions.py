@@ -87,6 +87,8 @@ def actor_by_token(desk: Desk, token: str, purpose: str = "api") -> Actor:
 
 def add_session(work: Work, user_id: int, *, awaits_code: bool = False) -> str:
     """Returns the cookie's value."""
+    lapsed = (sessions.c.user_id == user_id, sessions.c.created_at < work.now - LONGEST_SESSION)
+    work.connection.execute(sessions.delete().where(*lapsed))
     secret = new_secret()
     row = {"digest": digest(secret), "user_id": user_id, "awaits_code": awaits_code}
     work.add(sessions, row | {"created_at": work.now, "seen_at": work.now})
@@ -119,7 +121,3 @@ def sign_out(desk: Desk, secret: str) -> None:
 
 def end_sessions(work: Work, user_id: int, *, but: str = "") -> None:
     work.connection.execute(sessions.delete().where(sessions.c.user_id == user_id, sessions.c.digest != digest(but)))
-
-
-def drop_lapsed_sessions(work: Work) -> None:
-    work.connection.execute(sessions.delete().where(sessions.c.created_at < work.now - LONGEST_SESSION))

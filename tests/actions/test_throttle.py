@@ -3,7 +3,7 @@ from datetime import timedelta
 
 import pytest
 
-from actions.throttle import Limit, attempt, drop_lapsed_counts, network_of, spend, within
+from actions.throttle import Limit, attempt, network_of, spend, within
 from emfdesk.wiring import open_desk
 from storage.tables.throttles import throttles
 from workflow.refusals import NotFound, TooManyRequests
@@ -42,12 +42,12 @@ def test_what_fails_inside_the_transaction_is_not_counted(lite):
             lite.desk.run(SYSTEM, fail)
 
 
-def test_no_address_is_stored_and_a_lapsed_count_is_dropped(lite):
-    attempt(lite.desk, THREE, "someone@example.test")
-    assert "someone" not in str(lite.rows(throttles.select()))
-    lite.clock.advance(minutes=10)
-    lite.desk.run(SYSTEM, drop_lapsed_counts)
-    assert not lite.rows(throttles.select())
+def test_no_address_is_stored_and_a_lapsed_count_is_dropped(office):
+    attempt(office.desk, THREE, "someone@example.test")
+    assert "someone" not in str(office.rows(throttles.select()))
+    office.clock.advance(minutes=10)
+    attempt(office.desk, THREE, "another@example.test")
+    assert len(office.rows(throttles.select())) == 1
 
 
 def test_an_ipv6_subscriber_counts_as_one_address():
