@@ -21,7 +21,7 @@ from storage.cases import Case
 from storage.inspections import Inspection, copy_contents
 from storage.stations import Station, station_by_id
 from storage.tables.inspections import inspection_stations, inspections
-from workflow.inspection.states import Kind, Side, State
+from workflow.inspection.states import ENDED, PREPARING, Kind, Side
 from workflow.refusals import Conflict, NotFound
 from workflow.roles import OrganisationKind
 
@@ -66,7 +66,7 @@ def _refuse_second_chance(dossier: Dossier) -> None:
         .join(theirs, theirs.c.inspection_id == inspections.c.id)
         .join(ours, (ours.c.inspection_id == inspection.id) & (ours.c.code == theirs.c.code))
         .where(inspections.c.licensee_id == inspection.licensee_id, inspections.c.kind == Kind.PHS)
-        .where(inspections.c.state.in_([State.APPLIED, State.ACCEPTED, State.INSPECTING]))
+        .where(inspections.c.state.not_in([*PREPARING, *ENDED]))
     )
     if twice := dossier.work.connection.execute(query.limit(1)).first():
         raise Conflict(

@@ -11,6 +11,9 @@ from calc.units import dbm_to_w
 from storage.inspections import ListedStation, Part
 from workflow.inspection.states import Side
 
+# typst holds a whole document in memory: ten thousand stations in one took 5 GB.
+STATIONS_PER_VOLUME = 500
+
 _Parts = Mapping[tuple[str, str], Part]
 _COLUMN_SECTIONS = ("basics", "general", *(section.name for section in RADIO))
 
@@ -87,20 +90,32 @@ def _issue_diagrams(
         entry.issue(kind, _head(dossier) | {"diagrams": diagrams, "verdict": verdict})
 
 
-def issue_enclosures(dossier: Dossier, entry: Entry) -> None:
+def _self_assessment(dossier: Dossier, stations: list[ListedStation], own: _Parts) -> dict[str, Any]:
     """Stations with radio items get the whole 附表三. The rest, which may be thousands, get a line each."""
-    stations, own, details = dossier.stations(), dossier.parts(Side.LICENSEE), dossier.inspection.details
-    counts = {name: details[name] for name in ("built", "required")}
-    entry.issue("phs_equipment", _head(dossier) | counts | {"stations": [_named(each) for each in stations]})
-    measured = {code for code, name in own if any(name == section.name for section in RADIO)}
+    measured = [each for each in stations if any((each.code, section.name) in own for section in RADIO)]
     others = [
-        {"code": each.code, **_column(own, each.code)["basics"]}
+        {"code": each.code, **part.answers, **part.judgement["figures"]}
+        | {item["name"]: item["outcome"] for item in part.judgement["items"]}
         for each in stations
-        if each.code not in measured and (each.code, "basics") in own
+        if each not in measured and (part := own.get((each.code, "basics")))
     ]
-    fields = record_fields(dossier, [each for each in stations if each.code in measured], own, {}, None)
-    lines = [each | {"items": [{"name": i["name"], "outcome": i["outcome"]} for i in each["items"]]} for each in others]
-    entry.issue("phs_self_assessment", fields | {"others": lines})
+    return record_fields(dossier, measured, own, {}, None) | {"others": others}
+
+
+def issue_enclosures(dossier: Dossier, entry: Entry) -> None:
+    """A long list is issued in volumes, which the event numbers under ``volumes``."""
+    stations, own, details = dossier.stations(), dossier.parts(Side.LICENSEE), dossier.inspection.details
+    counts = {"built": details["built"], "required": details["required"], "lot": len(stations)}
+    starts = range(0, len(stations), STATIONS_PER_VOLUME)
+    for index, start in enumerate(starts, 1):
+        listed, volume = stations[start : start + STATIONS_PER_VOLUME], [index, len(starts)]
+        forms = {"phs_equipment": _head(dossier) | counts | {"first": start + 1, "stations": list(map(_named, listed))}}
+        if (assessed := _self_assessment(dossier, listed, own))["stations"] or assessed["others"]:
+            forms["phs_self_assessment"] = assessed
+        for kind, fields in forms.items():
+            form_id = entry.issue(kind, fields | {"volume": volume}, series=f"{kind}_{index}")
+            if len(starts) > 1:
+                entry.data.setdefault("volumes", {})[form_id] = index
     _issue_diagrams(dossier, entry, "phs_own_diagram", stations, own, None)
 
 

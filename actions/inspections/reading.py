@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from actions.access import visible_cases
 from actions.commands import Command, Name, RowId, parse
-from actions.complaints.views import NoticeView
+from actions.complaints.views import EventView, NoticeView
 from actions.desk import Desk
 from actions.history import events_of, forms_of, notices_of
 from actions.inspections import views
@@ -74,6 +74,10 @@ def _number_if_visible(dossier: Dossier, other: Inspection | None) -> str | None
     return dossier.work.connection.scalar(seen.where(inspections.c.id == other.id)) if other else None
 
 
+def volumes_in(history: list[EventView]) -> dict[str, int]:
+    return {form_id: index for event in history for form_id, index in event.data.get("volumes", {}).items()}
+
+
 def read_inspection(desk: Desk, actor: Actor, number: str) -> views.InspectionView:
     with desk.reading(actor) as work:
         inspection = open_inspection(work, number)
@@ -82,6 +86,7 @@ def read_inspection(desk: Desk, actor: Actor, number: str) -> views.InspectionVi
         offers = FLOW.offers(actor.role, inspection.state, known)
         has_findings = inspection.state in (State.INSPECTING, *_JUDGED) and Side.OFFICE in visible_sides(dossier)
         complaint = sa.select(cases.c.number).where(cases.c.id == inspection.case_id, visible_cases(actor))
+        history = events_of(work, number)
         return views.InspectionView(
             **dict(summary_of(work, inspection)),
             details=inspection.details,
@@ -95,7 +100,8 @@ def read_inspection(desk: Desk, actor: Actor, number: str) -> views.InspectionVi
             successor=_number_if_visible(dossier, dossier.successor),
             actions=[offer.action for offer in offers if not offer.obstacle],
             offers=offers,
-            history=events_of(work, number),
+            history=history,
+            volumes=volumes_in(history),
             forms=forms_of(work, number),
             notices=[
                 NoticeView.model_validate({**row._mapping, "forms": row.documents, "mine_to_keep": False})

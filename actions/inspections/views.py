@@ -79,6 +79,8 @@ class InspectionView(InspectionSummary):
     offers: list[Offer] = Field(exclude=True)
     history: list[EventView]
     forms: list[FormView]
+    volumes: dict[str, int]
+    """By form id, where a long list was issued in several."""
     notices: list[NoticeView]
 
 

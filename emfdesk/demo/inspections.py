@@ -105,7 +105,7 @@ def _single(stage: Stage, ground: str, fault: str = "", until: str = "") -> Stor
         case = list_cases(stage.desk, ncc, {"state": "archived"}).items[0]
         order |= {"case": case.number, "reason": "民眾對量測結果仍有疑慮，請派員審驗電波功率密度。"}
     else:
-        order |= {"station": cast.station(7, 1)["code"], "reason": "鄰近電臺反映受到干擾。"}
+        order |= {"station": cast.station(3, 1)["code"], "reason": "鄰近電臺反映受到干擾。"}
     it = _Inspection(stage, order_inspection(stage.desk, ncc, order))
     yield 2
     sections = forms.station_sections(stage.today, frequencies_mhz=(950, 1840))

@@ -1,5 +1,5 @@
 #import "parts/inspection.typ": *
-#show: form.with(title: phs-title("設備報驗清單"), annex: "附表二", size: 10pt)
+#show: form.with(title: phs-title("設備報驗清單"), annex: [附表二#volume], size: 10pt)
 
 #place(top + right, case-number)
 #entry("申請人（公司）", fields.licensee)
@@ -12,12 +12,12 @@
   [#fields.required],
   // Rounded down, so that a network one station short never prints as complete.
   [#fixed(calc.quo(fields.built * 1000, fields.required) / 10, 1)%],
-  [#fields.stations.len()],
+  [#fields.lot],
 )
 #ruled(
   columns: (13mm, 32mm, 42mm, 1fr),
   inset: 1.6mm,
   table.header(..([序號], [基地臺編號], [基地臺名稱], [基地臺地址]).map(head-cell)),
-  ..fields.stations.enumerate(start: 1).map(((index, each)) => (str(index), narrow(each.code, longest: 14), each.name, each.address)).flatten(),
+  ..fields.stations.enumerate(start: fields.first).map(((index, each)) => (str(index), if each.code.len() > 14 { narrow(each.code) } else { each.code }, each.name, each.address)).flatten(),
 )
 #seals("公司章及負責人章")

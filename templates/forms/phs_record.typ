@@ -1,5 +1,5 @@
 #import "parts/inspection.typ": *
-#import "parts/phs-station.typ": general-items, radio-items, result-of, summary
+#import "parts/phs-station.typ": general-items, radio-items, summary, words
 #show: form.with(
   title: phs-title("審驗項目紀錄表／自評報告書"),
   size: 9pt,
@@ -10,7 +10,7 @@
 
 #for (index, station) in fields.stations.enumerate() {
   pagebreak(weak: true)
-  text(11pt)[附表三#h(1fr)#text(9pt, case-number)]
+  text(11pt)[附表三#volume#h(1fr)#text(9pt, case-number)]
   align(center, text(14pt, bold(phs-title("審驗項目紀錄表／自評報告書"))))
   if not fields.is_phs {
     align(center)[本電臺非 1900MHz 數位式低功率無線電話基地臺，借用本表記錄，並依其本身之規範值判定。]
@@ -39,28 +39,33 @@
   }
 }
 
+#let line-of(each) = {
+  let given(..names) = names.pos().map(((label, name)) => if each.at(name) != none { label + " " + each.at(name) })
+  let facts = given(
+    ("許可", "permit"), ("型號", "model"), ("審定", "approval_number"), ("天線", "antenna_model"), ("饋電線", "feeder_model"),
+    ("連接器", "connector_model"), ("天線地址", "antenna_address"), ("說明", "note"),
+  )
+  let height = if each.height_m != none { "高度 " + plain(each.building_height_m) + "＋" + plain(each.mast_length_m) + " m" }
+  let results = ("address_matches", "type_approved", "aviation_marking").map(name => each.at(name))
+  let agreed = ("firmly_mounted", "single_grounding", "low_resistance", "backup_power").map(name => each.at(name))
+  (
+    if each.code.len() > 14 { narrow(each.code) } else { each.code },
+    (..facts, height).filter(fact => fact != none).join("；", default: ""),
+    results.map(result => if result == none { "—" } else { words.at(result) }).join("／"),
+    agreed.map(ticked => if ticked { "■" } else { "□" }).join(),
+  )
+}
+
 #if fields.others.len() > 0 {
-  let words = (complies: "符合", fails: "不符合", not_required: "無須辦理")
-  let agreed = ("firmly_mounted", "single_grounding", "low_resistance", "backup_power")
   pagebreak(weak: true)
-  [== 其餘基地臺之基本資料及一般審驗自評（#fields.others.len() 臺）]
+  [== 附表三#volume　其餘基地臺之基本資料及一般審驗自評（#fields.others.len() 臺）]
+  entry("申請人（公司）", fields.licensee)
   set text(7.5pt)
   ruled(
-    columns: (22mm, 26mm, 1fr, 1fr, 12mm, 12mm, 12mm, 14mm, 16mm),
+    columns: (24mm, 1fr, 40mm, 18mm),
     inset: 1.2mm,
-    table.header(..(
-      [基地臺編號], [許可號碼\ 審定號碼], [基地臺、天線、饋電線、連接器型號], [天線地址\ 說明], [天線高度 m],
-      [地址], [型式\ 認證], [航空\ 色標], [參考項目\ 同意辦理],
-    ).map(head-cell)),
-    ..fields.others.map(each => (
-      narrow(each.code, longest: 13),
-      narrow(lines(each.answers.permit, each.answers.approval_number), longest: 15),
-      [#("model", "antenna_model", "feeder_model", "connector_model").map(name => if each.answers.at(name) == none { "—" } else { each.answers.at(name) }).join("、")],
-      [#lines(each.answers.antenna_address, each.answers.note)],
-      plain(each.figures.height_m, places: 2),
-      ..("address_matches", "type_approved", "aviation_marking").map(name => words.at(str(result-of(each, name)), default: "—")),
-      [#agreed.enumerate(start: 1).filter(((_, name)) => each.answers.at(name)).map(((number, _)) => str(number)).join("、")],
-    )).flatten(),
+    table.header(..([基地臺編號], [基本資料], [地址／型式認證／航空色標], [參考項目\ 1 至 4]).map(head-cell)),
+    ..fields.others.map(line-of).flatten(),
   )
   [本公司依法依實填寫上表「一般項目」及「參考項目」之資料內容。]
   seals("公司章及負責人章")

@@ -28,7 +28,7 @@ window.addEventListener("DOMContentLoaded", () => {
   try {
     const draft = JSON.parse(localStorage.getItem(key));
     // A newer version means that it was saved; a page with errors already shows what was sent.
-    if (draft?.version !== version || document.querySelector("[role=status]")) localStorage.removeItem(key);
+    if (draft?.version !== version || document.querySelector("main > [role=status]")) localStorage.removeItem(key);
     else if (!document.querySelector(".error-summary") && JSON.stringify(draft.values) !== JSON.stringify(typed())) restore(draft.values);
     const keep = () => localStorage.setItem(key, JSON.stringify({ version, values: typed() }));
     for (const event of ["input", "submit"]) form.addEventListener(event, keep);

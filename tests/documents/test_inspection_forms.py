@@ -3,7 +3,8 @@
 import re
 from email import message_from_bytes, policy
 
-from actions.inspections.downloads import working_copy
+from actions.inspections import phs_forms
+from actions.inspections.downloads import download_form, working_copy
 from tests.support.inspections import DAB, TOO_STRONG, accepted_dab, ordered, pdf_text, ready_lot
 from tests.support.shared import DATA, needs_shared
 
@@ -29,6 +30,22 @@ def test_the_phs_forms_print_what_was_stated_and_found(lite):
         record, "63.546", "□符合 □待澄清 ■不符合", "■300kHz", "□合格 ■不合格", MARKUP, lot.read().seed, "示範北區主管"
     )
     assert_holds(lot.text_of("phs_diagram"), *lot.sample, "水塔", "審驗人員：示範北區審驗員")
+
+
+def test_a_long_list_is_issued_in_numbered_volumes(lite, monkeypatch):
+    monkeypatch.setattr(phs_forms, "STATIONS_PER_VOLUME", 2)
+    lot = ready_lot(lite, 3, concession="特許1")
+    lot.do("operator", "apply")
+    applied = lot.read()
+    second = {
+        form.kind: download_form(lite.desk, lite.actor("inspector"), lot.number, form.id)
+        for form in applied.forms
+        if applied.volumes.get(form.id) == 2
+    }
+    assert second["phs_equipment"].filename.endswith("設備報驗清單 第2冊.pdf")
+    assert_holds(pdf_text(second["phs_equipment"].content), "第 2 冊，共 2 冊", "3 P0003")
+    assert_holds(pdf_text(second["phs_self_assessment"].content), "P0003", "符合／符合／依法無須辦理", "■□□■")
+    assert "第 2 冊" in lite.pages("inspector").get(f"/inspections/{lot.number}").text
 
 
 @needs_shared

@@ -45,8 +45,8 @@ def _judge_mask(answers: DabTrace, setting: Setting) -> Judgement:
     plot = plot_of(
         trace,
         [
-            ("−970 … −770 kHz", centre_hz - 970e3, centre_hz - 770e3),
-            ("+770 … +970 kHz", centre_hz + 770e3, centre_hz + 970e3),
+            ("−970～−770 kHz", centre_hz - 970e3, centre_hz - 770e3),
+            ("+770～+970 kHz", centre_hz + 770e3, centre_hz + 970e3),
         ],
         [(centre_hz + khz * 1e3, top - each.limit) for khz, each in findings.items() if each.limit is not None],
         (centre_hz - _MASK_SHOWN_HZ, centre_hz + _MASK_SHOWN_HZ),

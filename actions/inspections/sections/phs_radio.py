@@ -31,6 +31,9 @@ _HOLD = Text(
     "待澄清會暫緩整批的判定，須在說明中記錄實況。",
     "An item to be clarified holds the verdict. Record what you found in the note.",
 )
+_PER_CARRIER = Text(
+    "規範值按每一載波計者（行動寬頻），請填 1。", "Enter 1 where the limit is per carrier, as for mobile broadband."
+)
 _METHODS = {
     "conducted": Text("方式一：連接射頻單體輸出端", "Method 1: at the radio unit's output"),
     "radiated": Text("方式二：接收天線緊貼基地臺天線", "Method 2: a probe against the antenna"),
@@ -44,7 +47,7 @@ def _is_phs(setting: Setting) -> bool:
 
 class PhsEirp(Answers):
     method: Annotated[Literal["conducted", "radiated"], Ask("量測方式", "Method", options=_METHODS)]
-    antennas: Annotated[Count, Ask("天線數目", "Number of antennas")] = 1
+    antennas: Annotated[Count, Ask("天線數目", "Number of antennas", hint=_PER_CARRIER)] = 1
     transmitter_w: Annotated[
         Number | None, Ask("射頻單體發射功率", "Radio unit's output", "W", heading=_METHODS["conducted"])
     ] = None

@@ -6,6 +6,11 @@
 #let verdict = fields.at("verdict", default: none)
 #let of-verdict(name) = if verdict != none { verdict.at(name) }
 
+#let volume = {
+  let (index, count) = fields.at("volume", default: (1, 1))
+  if count > 1 [（第 #index 冊，共 #count 冊）]
+}
+
 #let signatures = grid(
   columns: (1fr, 1fr),
   row-gutter: 4mm,
