@@ -44,7 +44,7 @@ MATCH_LABELS: dict[str, Text] = {kind: kind.text for kind in MatchKind} | {
 }
 
 _stored_address = lru_cache(4096)(parse_address)
-_IDS = sa.bindparam("ids", expanding=True)
+_IDS: sa.BindParameter[list[int]] = sa.bindparam("ids", expanding=True)
 _OPEN_CASES = (
     sa.select(cases.c.station_id, cases.c.number)
     .where(cases.c.station_id.in_(_IDS), cases.c.ended_on.is_(None))
@@ -119,7 +119,9 @@ def _search(work: Work, wanted: StationQuery) -> tuple[list[_Hit], Sequence[Row]
         return [_Hit(coded, "code")], _around(work, _address_of(coded))
     address = parse_address(wanted.q)
     pool = _around(work, address)
-    ranked = rank(address, ((station, _address_of(station)) for station in pool))
+    # Among equal matches, the very words asked for come first.
+    in_turn = sorted(pool, key=lambda station: station.address != wanted.q)
+    ranked = rank(address, ((station, _address_of(station)) for station in in_turn))
     return [_Hit(station, str(found.kind)) for station, found in ranked], pool
 
 

@@ -88,7 +88,8 @@ class StationPage:
 def view_of(work: Work, station: Station) -> StationView:
     stored = {name: value for name, value in vars(station).items() if name in StationView.__dataclass_fields__}
     operator = work.directory.organisations[station.operator_id]
-    return StationView(**stored | {"operator": operator.name, "carriers": station.carriers or []})
+    stored["carriers"] = station.carriers or []
+    return StationView(**stored, operator=operator.name)
 
 
 def open_station(work: Work, code: str) -> Station:
@@ -110,7 +111,7 @@ def save_station(desk: Desk, actor: Actor, body: Mapping[str, Any], code: str | 
             raise InvalidInput.of("只能維護貴公司的電臺。", "You can keep only your own stations.", field="operator")
         # An import may have given the county in a column of its own.
         county = county_of(command.address) or (existing.county if existing else None)
-        row = command.model_dump(exclude={"operator"}) | {
+        row: dict[str, Any] = command.model_dump(exclude={"operator"}) | {
             "operator_id": operator.id,
             "county": county,
             "address_digest": address_digest(command.address, county),

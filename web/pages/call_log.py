@@ -75,7 +75,8 @@ def log_call(visit: Page) -> Response:
     FLOW.check_role("log", visit.actor.role)
     if _is_sent(visit):
         with visit.refusals():
-            body = {"applicant": {}} | visit.form.body(without=_FINDER_FIELDS)
+            body = visit.form.body(without=_FINDER_FIELDS)
+            body.setdefault("applicant", {})
             if picked := _picked(visit):
                 body["dispatch"] = picked
             earlier = _earlier(visit)
