@@ -18,7 +18,7 @@ _LOOKS_LIKE_PHONE = re.compile(r"\(?\+?[0-9][0-9 ().-]{2,}[0-9](?: ?(?:#|分機|
 # Spaces part the words, but not a house number from its road.
 _GAP = re.compile(r"\s+(?![0-9]{1,3}(?![0-9])|[\s段巷弄號樓])")
 # The case's address may have a village between the district and the road.
-_AREA = re.compile(r"([^ -~]{2,}?[縣市區鄉鎮村里])(?=[^ -~]{2})")
+_AREA = re.compile(r"([^ -~]+?[縣市區鄉鎮村里])(?![區鄉鎮])(?=[^ -~]{2})")
 _POSTCODE = re.compile(r"^[0-9]{3,6}(?=\w\w[縣市])")
 
 

@@ -11,7 +11,7 @@ from actions.board.views import Exceedance
 from actions.commands import Remarked, parse
 from actions.complaints.case_file import CaseFile
 from actions.complaints.conclude import notice_context
-from actions.complaints.search import Condition, among_visible, unindexed
+from actions.complaints.search import Condition, among_visible, any_row, unindexed
 from actions.desk import Desk, Work
 from actions.journal import Entry
 from actions.outbox import recipients_at
@@ -25,11 +25,11 @@ from workflow.refusals import Conflict
 from workflow.roles import Actor, Role
 
 # The case's present operator has the result in its part of the history, so it is not an earlier operator's own.
-_SINCE_DISPATCH = (
-    sa.exists()
-    .where(events.c.subject == cases.c.number, events.c.seq >= cases.c.dispatch_seq)
-    .where(events.c.data["report"].as_integer() == exceedances.c.report_id)
-    .correlate_except(events)
+_SINCE_DISPATCH = any_row(
+    events.c.subject == cases.c.number,
+    events.c.seq >= cases.c.dispatch_seq,
+    events.c.data["report"].as_integer() == exceedances.c.report_id,
+    of=events,
 )
 
 
@@ -47,8 +47,7 @@ def known_to(actor: Actor) -> Condition:
     """Selects the exceedances that the actor may know of."""
     if actor.role in (Role.NCC, Role.WINDOW):
         return sa.true()
-    seen = sa.exists().where(cases.c.id == exceedances.c.case_id, among_visible(actor), _SINCE_DISPATCH)
-    return unindexed(seen.correlate(exceedances))
+    return any_row(cases.c.id == exceedances.c.case_id, among_visible(actor), _SINCE_DISPATCH, of=cases)
 
 
 def _of_case(work: Work, case: Case) -> Condition:

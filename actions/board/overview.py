@@ -12,7 +12,7 @@ from actions.board import views
 from actions.board.follow_up import known_to
 from actions.board.statistics import BOARD_ROLES
 from actions.commands import Command, parse
-from actions.complaints.search import Condition, among_visible, unindexed
+from actions.complaints.search import Condition, among_visible, any_row
 from actions.desk import Desk, Work
 from actions.mailroom.undelivered import MOST_COUNTED, count_notices
 from storage.columns import literal
@@ -90,8 +90,8 @@ def _exceedances(work: Work, rows: slice) -> list[views.OpenExceedance]:
 
 
 def _measurements(actor: Actor, *conditions: Condition) -> sa.Select[Any]:
-    seen = sa.exists().where(cases.c.measurement_id == measurements.c.id, among_visible(actor))
-    return sa.select(measurements.c.id).where(*conditions, sa.true() if actor.role == Role.NCC else unindexed(seen))
+    seen = any_row(cases.c.measurement_id == measurements.c.id, among_visible(actor), of=cases)
+    return sa.select(measurements.c.id).where(*conditions, sa.true() if actor.role == Role.NCC else seen)
 
 
 def _recent_exceptions(work: Work) -> sa.Select[Any]:

@@ -170,10 +170,11 @@ def _cells(work: Work, sums: _Sums, since: str, until: str) -> Iterator[tuple[in
     if sums.operator_id == EVERY_OPERATOR:
         yield from work.connection.execute(stored.where(~chosen, tallies.c.county == sums.county))
     # A clock that is still running turns late with no event, so it is counted at each asking.
-    for operator_id, received_on, county in work.connection.execute(_OVERDUE, {"today": work.today}):
-        if since <= (month := month_of(received_on)) <= until:
+    overdue = work.connection.execute(_OVERDUE, {"today": work.today})
+    for (operator_id, month, county), count in Counter((row[0], month_of(row[1]), row[2]) for row in overdue).items():
+        if since <= month <= until:
             for who in (operator_id, EVERY_OPERATOR):
-                yield from ((who, month, where, {"late": 1}) for where in (county or NO_COUNTY, EVERY_COUNTY))
+                yield from ((who, month, where, {"late": count}) for where in (county or NO_COUNTY, EVERY_COUNTY))
 
 
 def _operator_id(work: Work, asked: str | None) -> int:

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
 from typing import Annotated, Any
 
 import sqlalchemy as sa
@@ -11,7 +13,7 @@ from actions.access import CASE_ROLES, require_role
 from actions.audit import Access, record_access
 from actions.catalogue.upkeep import catch_up
 from actions.commands import RowId, parse
-from actions.complaints.search import CaseSelection, Search, among_visible, numbered, unindexed
+from actions.complaints.search import CaseSelection, Condition, Search, among_visible, any_row, numbered, unindexed
 from actions.complaints.views import CasePage, CaseSummary
 from actions.desk import Desk, Work
 from storage.columns import Row, literal
@@ -23,7 +25,10 @@ from storage.tables.outbox import notices
 from workflow.complaint.deadlines import REPLY
 from workflow.roles import Actor, OrganisationKind, Role
 
-QUEUE_LENGTH = 50
+Query = sa.Select[*tuple[Any, ...]]
+
+QUEUE_LENGTH = 20
+_FIRST_WINDOW = 128
 WIDEST_WINDOW = 2000
 MOST_EXAMINED = 10_000
 """Filters that are each common but seldom meet would walk every case, so a page stops after this many candidates."""
@@ -51,12 +56,13 @@ def summary_of(work: Work, row: Row) -> CaseSummary:
 
 
 def _page(work: Work, wanted: CaseFilter) -> CasePage:
-    search, size, examined = Search(work, wanted, wanted.cursor), wanted.limit + 1, 0
+    search, examined = Search(work, wanted, wanted.cursor), 0
+    size = max(wanted.limit + 1, 0 if search.all_match else _FIRST_WINDOW)
     rows: list[Row] = []
     while len(rows) <= wanted.limit and not search.exhausted and examined < MOST_EXAMINED:
         matching = SUMMARIES.where(search.next_window(work.connection, size)).order_by(cases.c.id.desc())
         rows += work.connection.execute(matching.limit(wanted.limit + 1 - len(rows)))
-        examined, size = examined + size, min(size * 4, WIDEST_WINDOW)
+        examined, size = examined + size, min(size * 8, WIDEST_WINDOW)
     following = rows[-2].id if len(rows) > wanted.limit else None if search.exhausted else search.before
     return CasePage(items=[summary_of(work, row) for row in rows[: wanted.limit]], next=following and str(following))
 
@@ -102,39 +108,45 @@ class WorkQueue:
     """Open cases that a colleague handed to this person."""
 
 
-def _most_urgent(work: Work, *conditions: sa.ColumnElement[bool]) -> list[CaseSummary]:
-    query = SUMMARIES.where(*conditions).order_by(cases.c.due_on, cases.c.id).limit(QUEUE_LENGTH)
-    return [summary_of(work, row) for row in work.connection.execute(query)]
+def _most_urgent(*conditions: Condition) -> Query:
+    order = (cases.c.due_on, cases.c.id)
+    first = sa.select(cases.c.id).where(*conditions).order_by(*order).limit(QUEUE_LENGTH)
+    return SUMMARIES.where(cases.c.id.in_(first.correlate(None))).order_by(*order)
 
 
-def _letters(work: Work) -> list[Row]:
-    actor = work.actor
+def _letters(actor: Actor) -> list[Query]:
     keeper = notices.c.keeper_id == (actor.organisation_id if actor.role == Role.OPERATOR else None)
+    seen = any_row(cases.c.number == notices.c.subject, among_visible(actor), of=cases)
     query = (
         sa.select(*notices.c["id", "subject", "kind", "party", "state", "created_at"])
-        .join(cases, cases.c.number == notices.c.subject)
-        .where(keeper, among_visible(actor))
-        .order_by(notices.c.id)
+        .where(keeper, seen)
+        .order_by(notices.c.id + 0)  # or PostgreSQL walks every notice in order
         .limit(QUEUE_LENGTH)
     )
-    states = (NoticeState.FAILED, NoticeState.TO_POST)
-    return [row for state in states for row in work.connection.execute(query.where(notices.c.state == literal(state)))]
+    return [query.where(notices.c.state == literal(state)) for state in (NoticeState.FAILED, NoticeState.TO_POST)]
+
+
+# Building a statement takes longer than running it.
+@lru_cache(maxsize=512)
+def _queue_queries(actor: Actor, today: date) -> tuple[dict[str, Query], list[Query]]:
+    holder_id = None if actor.role == Role.WINDOW else actor.organisation_id
+    mine, is_reply = (cases.c.holder == actor.role, cases.c.holder_id == holder_id), cases.c.task == REPLY.name
+    handed = cases.c.id.in_(sa.select(assignments.c.case_id).where(assignments.c.user_id == actor.user_id))
+    lists = {"assigned": _most_urgent(handed, among_visible(actor), cases.c.ended_on.is_(None))}
+    if actor.role == Role.OPERATOR:
+        lists["replies"] = _most_urgent(*mine, unindexed(is_reply))
+    elif actor.role != Role.AGENCY:
+        lists["replies"] = _most_urgent(is_reply, cases.c.due_on <= today)
+    if actor.role != Role.NCC:
+        lists["tasks"] = _most_urgent(*mine, unindexed(~is_reply))
+    return lists, _letters(actor) if actor.role in (Role.WINDOW, Role.OPERATOR) else []
 
 
 def work_queue(desk: Desk, actor: Actor) -> WorkQueue:
     require_role(actor, *CASE_ROLES)
     record_access(desk, actor, Access.LIST)
     with desk.reading(actor) as work:
-        holder_id = None if actor.role == Role.WINDOW else actor.organisation_id
-        mine, is_reply = (cases.c.holder == actor.role, cases.c.holder_id == holder_id), cases.c.task == REPLY.name
-        handed = cases.c.id.in_(sa.select(assignments.c.case_id).where(assignments.c.user_id == actor.user_id))
-        assigned = _most_urgent(work, handed, among_visible(actor), cases.c.ended_on.is_(None))
-        if actor.role == Role.AGENCY:
-            return WorkQueue([], _most_urgent(work, *mine), [], assigned)
-        if actor.role == Role.OPERATOR:
-            replies, tasks = (_most_urgent(work, *mine, unindexed(kind)) for kind in (is_reply, ~is_reply))
-            return WorkQueue(replies, tasks, _letters(work), assigned)
-        late_replies = _most_urgent(work, is_reply, cases.c.due_on <= work.today)
-        if actor.role == Role.NCC:
-            return WorkQueue(late_replies, [], [], assigned)
-        return WorkQueue(late_replies, _most_urgent(work, *mine), _letters(work), assigned)
+        (lists, letters), execute = _queue_queries(actor, work.today), work.connection.execute
+        found = {name: [summary_of(work, row) for row in execute(query)] for name, query in lists.items()}
+        unsent = [row for query in letters for row in execute(query)]
+        return WorkQueue(found.get("replies", []), found.get("tasks", []), unsent, found["assigned"])

@@ -73,6 +73,12 @@ def unindexed(condition: Condition) -> Condition:
     return sa.func.coalesce(condition, sa.false(), type_=sa.Boolean)
 
 
+def any_row(*conditions: Condition, of: sa.Table) -> Condition:
+    """EXISTS, looked up for each row. PostgreSQL may answer a real EXISTS by hashing the whole of the other table."""
+    found = sa.select(sa.literal_column("1")).select_from(of).where(*conditions).correlate_except(of)
+    return found.limit(sa.literal_column("1")).scalar_subquery().is_not(None)
+
+
 def among_visible(actor: Actor) -> Condition:
     return unindexed(visible_cases(actor))
 
@@ -115,6 +121,8 @@ class Search:
         if wanted.q:
             self._add_words(work, wanted.q)
         self._source = self._sparsest(work.connection)
+        # With one filter or none, nearly every candidate is a match.
+        self.all_match = len(self._sources) < 2 and not wanted.q
 
     def _column(self, test: Condition) -> None:
         """For a column whose index goes on to the id."""
@@ -132,7 +140,7 @@ class Search:
     def _label(self, name: str, value: object, test: Condition | None = None) -> None:
         hashed = term(label(name, value))
         self._term(hashed)
-        filed = sa.exists().where(catalogue_terms.c.term == hashed, catalogue_terms.c.case_id == cases.c.id)
+        filed = any_row(catalogue_terms.c.term == hashed, catalogue_terms.c.case_id == cases.c.id, of=catalogue_terms)
         self._tests.append(filed if test is None else test)
 
     def _add_owners(self, work: Work, wanted: CaseSelection) -> None:
@@ -147,8 +155,8 @@ class Search:
         if wanted.was_late:
             late = sa.func.coalesce(dispatches.c.closed_on, work.today) > dispatches.c.due_on
             whose = [dispatches.c.operator_id == on_record] if on_record else []
-            missed = sa.select(dispatches.c.id).where(dispatches.c.case_id == cases.c.id, late, *whose).limit(1)
-            self._label("may_be_late", on_record or "any", missed.scalar_subquery().is_not(None))
+            missed = any_row(dispatches.c.case_id == cases.c.id, late, *whose, of=dispatches)
+            self._label("may_be_late", on_record or "any", missed)
         if wanted.exceeded:
             self._label("exceeding", on_record or "any")
         if wanted.county:
@@ -210,9 +218,9 @@ class Search:
             return
         for hashed in sorted(terms)[:_MOST_TERMS]:
             self._term(hashed)
-        held = sa.select(catalogue_entries.c.case_id).where(catalogue_entries.c.case_id == cases.c.id)
-        held = held.where(*(catalogue_entries.c.words.contains(word) for word in words))
-        self._tests.append(sa.or_(held.scalar_subquery().is_not(None), cases.c.id.in_(self._by_number)))
+        entry = catalogue_entries.c
+        held = any_row(entry.case_id == cases.c.id, *map(entry.words.contains, words), of=catalogue_entries)
+        self._tests.append(sa.or_(held, cases.c.id.in_(self._by_number)))
 
     def _ahead(self, source: sa.Select[Any]) -> sa.Select[Any]:
         case_id = source.selected_columns[0]

@@ -15,6 +15,7 @@ from actions.complaints.reading import read_case
 from actions.desk import Desk
 from actions.notes import add_note
 from actions.notices import record_posted
+from actions.privacy.requests import make_request
 from emfdesk.demo import cast
 from emfdesk.demo.reports import report_body
 from emfdesk.demo.stage import Stage, Story
@@ -85,8 +86,8 @@ class _Case:
         handling = {"handling": "commission"} if action == "reply" else {}
         self.do("operator", action, agency=agency, planned_on=planned_on, **handling, **more)
 
-    def post_letters(self) -> None:
-        for staff in (cast.OPERATOR_STAFF[self.operator], "window"):
+    def post_letters(self, *keepers: str) -> None:
+        for staff in keepers:
             actor = self.stage.staff[staff]
             for notice in read_case(self.stage.desk, actor, self.number).notices:
                 if notice.state == "to_post" and notice.mine_to_keep:
@@ -102,6 +103,7 @@ def _story(case: _Case, route: str, until: str = "", reply_days: int = 1) -> Sto
     case.log()
     if until == "declined":
         case.do("window", "decline", reason="經查該址沒有電臺，所見設備為電視接收天線。")
+        case.post_letters("window")
     if until in ("logged", "declined"):
         return
     yield 0
@@ -155,10 +157,13 @@ def _story(case: _Case, route: str, until: str = "", reply_days: int = 1) -> Sto
     if until == "delivered":
         return
     yield stage.random.randint(1, 6)
-    case.post_letters()
+    case.post_letters(cast.OPERATOR_STAFF[case.operator], "window")
     case.do("operator", "archive")
     if not case.by_letter and case.site % 3:
         rate(stage.desk, case.applicant(), case.number, {"score": stage.random.choice(_SCORES[case.operator])})
+    if route == "repeat":
+        yield 6
+        make_request(stage.desk, case.applicant(), case.number, {"kind": "erasure"})
     if route == "exceeds":
         yield 8
         case.by_ncc(record_follow_up, **_FOLLOWED_UP)

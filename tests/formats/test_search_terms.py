@@ -1,6 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
+from formats.addresses.districts import POSTCODES
 from formats.search_terms import read_query, terms_of, words_of
 
 
@@ -34,3 +35,10 @@ def test_each_part_of_an_address_finds_it_however_it_is_spelt():
 def test_no_text_is_too_strange_to_file_or_to_search_for(text, query):
     assert terms_of(words_of(name=text, phone=text, places=[text], station_code=text)) >= terms_of(words_of(name=text))
     assert not set("".join(read_query(query)[0])) & set("%_\\:\x00")
+
+
+def test_every_district_is_found_with_or_without_the_village_that_follows_it():
+    for area in POSTCODES:
+        words = words_of(places=[f"{area.county}{area.district}示範里範例路9號"])
+        for query in (area.county, area.district, f"{area.county}{area.district}範例路9號"):
+            assert finds(query, words), query

@@ -1,6 +1,7 @@
 """Cases wander at random through the real actions, and the board must agree with a recount of their histories."""
 
 import random
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
@@ -169,3 +170,20 @@ def test_every_figure_equals_a_plain_recount_of_the_histories(new_office, databa
     happened = office.rows(events.select())
     assert {event.action for event in happened} >= MUST_HAPPEN
     assert ("insist", "archived") in {(event.action, event.from_state) for event in happened}
+
+
+def test_figures_stay_whole_when_readers_and_writers_race(new_office):
+    office = new_office("postgresql")
+    desk, ncc, operator = office.desk, office.actor("ncc"), office.actor("operator")
+    office.case("measured")
+    numbers = [office.case("dispatched") for _ in range(12)]
+
+    def share_and_read(number):
+        read_statistics(desk, ncc, {})
+        perform(desk, operator, number, "share")
+        return read_statistics(desk, ncc, {}).total.cases
+
+    with ThreadPoolExecutor(6) as pool:
+        assert set(pool.map(share_and_read, numbers)) == {13}
+    total = read_statistics(desk, ncc, {}).total
+    assert (total.on_time, total.handling["commission"], total.measurements) == (13, 13, 1)

@@ -8,14 +8,20 @@ import pytest
 import sqlalchemy as sa
 from python_calamine import CalamineWorkbook
 
+from actions.access import open_case
+from actions.assignments import assign
 from actions.board.exports import export_cases
 from actions.catalogue.upkeep import catch_up
 from actions.complaints import lists
-from actions.complaints.lists import list_cases
+from actions.complaints.lists import list_cases, work_queue
+from actions.privacy.erasure import erase_case
 from emfdesk.demo import cast
+from formats.search_terms import terms_of, words_of
 from storage.tables.cases import cases
+from storage.tables.catalogue import catalogue_entries, catalogue_terms
 from storage.tables.privacy import accesses
 from tests.support.office import example, exceeding
+from workflow.roles import SYSTEM
 
 
 def found(office, who="ncc", **query):
@@ -204,3 +210,35 @@ def test_the_page_links_both_ways_and_keeps_its_filters(lite, monkeypatch):
         shown += re.findall(r'href="/cases/(114-\d+)"', text)
         path = html.unescape(re.search(f'rel="{direction}" href="([^"]+)"', text)[1])
     assert shown == [wanted[n] for n in (3, 2, 0, 2, 3)]
+
+
+def test_an_erased_applicant_is_no_longer_found_and_the_case_still_counts(office):
+    number = office.case(
+        "archived",
+        applicant={
+            "name": "王小明",
+            "phone": "0912345678",
+            "address": "臺北市大安區私宅路9號",
+            "email": "wang@example.test",
+        },
+    )
+    assert found(office, q="王小明") == [number]
+    office.desk.run(SYSTEM, lambda work: erase_case(work, open_case(work, number)))
+    filed = {row.term for row in office.rows(catalogue_terms.select())}
+    assert not filed & terms_of(words_of(name="王小明", phone="0912345678", places=["私宅路9號"]))
+    assert [row.words for row in office.rows(catalogue_entries.select())] == [""]
+    assert (found(office, q="王小明"), found(office, state="archived")) == ([], [number])
+    assert office.api("ncc").get("/statistics").json()["total"]["complying"] == 1
+    assert office.api("ncc").get(f"/cases/{number}/bundle").status_code == 200
+
+
+def test_a_case_handed_to_someone_is_listed_for_them(lite):
+    number, _ = lite.case("dispatched"), lite.case("dispatched")
+    engineer = lite.actor("operator")
+    assign(lite.desk, engineer, number, {"colleague": engineer.user_id})
+    assert (
+        found(lite, "operator", assigned=True)
+        == [case.number for case in work_queue(lite.desk, engineer).assigned]
+        == [number]
+    )
+    assert found(lite, "ncc", assigned=True) == []
