@@ -33,7 +33,7 @@ _CONTROLS: dict[Any, Control] = {
 
 @dataclass(frozen=True, eq=False)
 class Ask:
-    """Put in a field's ``Annotated``. ``heading`` starts a group, and ``order`` moves inherited fields down."""
+    """Put in a field's ``Annotated``. A ``heading``, even empty, starts a group; ``order`` moves a field down."""
 
     zh: str
     en: str

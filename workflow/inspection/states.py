@@ -94,8 +94,6 @@ EVENT_LABELS: dict[str, Text] = {
     "withdraw": Text("已撤回申請", "Application withdrawn"),
     "cancel": Text("已取消審驗", "Inspection cancelled"),
     "rejudged": Text("限制值異動，重新判定", "Judged again under new limits"),
-    "bounced": Text("通知遭退信", "A notice bounced"),
-    "resent": Text("重新寄送通知", "Notice sent again"),
 }
 
 _STAGES = (

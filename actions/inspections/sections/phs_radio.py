@@ -8,12 +8,11 @@ from pydantic import Field
 from actions.commands import Command, FileContent, Name, Number
 from actions.inspections.questions import Ask, Count
 from actions.inspections.sections.section import (
-    CLOSING,
-    OUTCOMES,
     Answers,
     Judgement,
     Section,
     Setting,
+    ask_decision,
     blaming,
     item_of,
     required_now,
@@ -62,15 +61,7 @@ class PhsEirp(Answers):
     sensitivity_w: Annotated[Number | None, Ask("測試設備靈敏度", "Sensitivity", "W")] = None
     decision: Annotated[
         Literal["to_clarify"] | None,
-        Ask(
-            "審驗人員判定",
-            "The inspector's decision",
-            options=OUTCOMES,
-            hint=_HOLD,
-            order=CLOSING,
-            office_only=True,
-            heading=Text("", ""),
-        ),
+        ask_decision(_HOLD),
     ] = None
 
 
@@ -122,16 +113,8 @@ class PhsBandwidth(WithTraces):
     error_khz: Annotated[Number, Ask("測試設備誤差值", "Instrument error", "kHz")] = 0
     decision: Annotated[
         Literal["to_clarify", "complies", "fails"] | None,
-        Ask(
-            "審驗人員判定",
-            "The inspector's decision",
-            options=OUTCOMES,
-            order=CLOSING,
-            office_only=True,
-            heading=Text("", ""),
-            hint=Text(
-                f"{_HOLD.zh}符合與不符合只用於「未判定」時。", f'{_HOLD.en} The other two are only for "not judged".'
-            ),
+        ask_decision(
+            Text(f"{_HOLD.zh}符合與不符合只用於「未判定」時。", f'{_HOLD.en} The other two are only for "not judged".')
         ),
     ] = None
 

@@ -28,7 +28,7 @@ OUTCOMES: dict[str, Text] = {
     "not_required": Text("依法無須辦理", "Not required"),
     "recorded": Text("已記錄", "Recorded"),
 }
-CLOSING = 2
+_CLOSING = 2
 """The ``order`` of the fields that end a form."""
 
 
@@ -78,7 +78,7 @@ class Answers(Command):
             "說明",
             "Note",
             long=True,
-            order=CLOSING + 1,
+            order=_CLOSING + 1,
             hint=Text("會印在紀錄表上。", "Printed on the record."),
             heading=Text("", ""),
         ),
@@ -87,20 +87,26 @@ class Answers(Command):
     """File fields to empty. Otherwise a file saved earlier stays until another is sent."""
 
 
+def ask_decision(hint: Text) -> Ask:
+    return Ask(
+        "審驗人員判定",
+        "The inspector's decision",
+        options=OUTCOMES,
+        hint=hint,
+        heading=Text("", ""),
+        order=_CLOSING,
+        office_only=True,
+    )
+
+
 class Decidable(Answers):
     decision: Annotated[
         Literal["complies", "fails"] | None,
-        Ask(
-            "審驗人員判定",
-            "The inspector's decision",
-            options=OUTCOMES,
-            order=CLOSING,
-            office_only=True,
-            heading=Text("", ""),
-            hint=Text(
+        ask_decision(
+            Text(
                 "只用於「未判定」的項目，並須在說明中寫明理由。",
                 'Only for items that are "not judged". Give the reason in the note.',
-            ),
+            )
         ),
     ] = None
 
