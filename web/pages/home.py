@@ -5,7 +5,7 @@ from fastapi import APIRouter, Response
 from actions.complaints.lists import QUEUE_LENGTH, work_queue
 from language import LANGUAGES, Text
 from web.site import NavItem
-from web.visit import LANGUAGE_COOKIE, Page
+from web.visit import Page
 from workflow.calendar import taipei_date
 from workflow.refusals import NotFound
 from workflow.roles import Role
@@ -29,5 +29,5 @@ def choose_language(visit: Page, language: str) -> Response:
     if language not in LANGUAGES:
         raise NotFound
     response = visit.redirect(visit.form.value("next", "/"))
-    visit.set_cookie(response, LANGUAGE_COOKIE, language, 365 * 24 * 3600)
+    visit.keep_language(response, language)
     return response
