@@ -75,7 +75,7 @@ def unindexed(condition: Condition) -> Condition:
 
 def any_row(*conditions: Condition, of: sa.Table) -> Condition:
     """EXISTS, looked up for each row. PostgreSQL may answer a real EXISTS by hashing the whole of the other table."""
-    found = sa.select(sa.literal_column("1")).select_from(of).where(*conditions).correlate_except(of)
+    found: sa.Select[Any] = sa.select(sa.literal_column("1")).select_from(of).where(*conditions).correlate_except(of)
     return found.limit(sa.literal_column("1")).scalar_subquery().is_not(None)
 
 

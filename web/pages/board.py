@@ -51,8 +51,8 @@ def _follow_up_panel(visit: Visit, case: CaseView) -> dict[str, Any] | None:
 
 CASE_PANELS = [
     CasePanel("task", 50, "board/chase_panel.html", _chase_panel),
-    CasePanel("main", 5, "board/follow_up_panel.html", _follow_up_panel),
-    CasePanel("side", 5, "board/attendance_panel.html", _attendance_panel),
+    CasePanel("top", 50, "board/follow_up_panel.html", _follow_up_panel),
+    CasePanel("task", 51, "board/attendance_panel.html", _attendance_panel),
 ]
 
 
