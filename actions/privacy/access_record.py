@@ -22,7 +22,7 @@ ACCESS_LABELS: dict[str, Text] = {
     Access.LIST: Text("查看清單或搜尋", "Viewed a list or searched"),
     Access.FILE: Text("下載表單或附件", "Downloaded a form or file"),
     Access.LINK: Text("列印查詢連結", "Printed the tracking link"),
-    Access.EXPORT: Text("匯出清單", "Exported a list"),
+    Access.EXPORT: Text("匯出清單或卷宗", "Exported a list or a case's file"),
     Access.PERSON_EXPORT: Text("匯出個人資料", "Exported a person's data"),
 }
 

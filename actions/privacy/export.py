@@ -9,6 +9,7 @@ import json
 import zipfile
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
@@ -17,10 +18,9 @@ from actions.access import family_of, open_case
 from actions.audit import Access, record_access
 from actions.commands import parse
 from actions.desk import Desk, Work
-from actions.history import forms_of
+from actions.history import events_of, forms_of
 from actions.notes import FROM_APPLICANT
 from actions.privacy.person import OtherCases, chosen_cases, open_as_custodian
-from actions.privacy.reading import requests_of
 from actions.privacy.traces import SHARED_STEPS
 from actions.rendering import Download, rendered_form
 from formats.uploads import safe_filename
@@ -57,12 +57,12 @@ def _who(work: Work, row: Any, language: str) -> str:
     return work.directory.name_of(row.organisation_id) or ROLE_LABELS[row.role].say(language)
 
 
-def _disclosed_notes(case: Case) -> tuple[sa.ColumnElement[bool], ...]:
+def _disclosed_notes(case: Case, until: datetime) -> tuple[sa.ColumnElement[bool], ...]:
     theirs = sa.or_(notes.c.kind == FROM_APPLICANT, notes.c.role == Role.APPLICANT)
-    return notes.c.subject == case.number, sa.or_(theirs, notes.c.shared)
+    return notes.c.subject == case.number, notes.c.created_at <= until, sa.or_(theirs, notes.c.shared)
 
 
-def _record(work: Work, case: Case) -> dict[str, Any]:
+def _record(work: Work, case: Case, until: datetime) -> dict[str, Any]:
     """Each list holds ``at`` and then what to print beside it."""
     run, person = work.connection.execute, asdict(applicant_of(work.connection, case.id))
     language, number = person["language"], case.number
@@ -83,14 +83,14 @@ def _record(work: Work, case: Case) -> dict[str, Any]:
                 "by": _who(work, row, language),
                 "details": None if row.action in SHARED_STEPS else row.body,
             }
-            for row in run(steps.where(events.c.subject == number).order_by(events.c.seq))
+            for row in run(steps.where(events.c.subject == number, events.c.at <= until).order_by(events.c.seq))
         ],
         "notices": [
             {"at": row.created_at, "to": row.address, **asdict(work.desk.composer.words(row))} for row in run(told)
         ],
         "notes": [
             {"at": row.created_at, "by": _who(work, row, language), "text": row.body}
-            for row in run(notes.select().where(*_disclosed_notes(case)).order_by(notes.c.id))
+            for row in run(notes.select().where(*_disclosed_notes(case, until)).order_by(notes.c.id))
         ],
         "seen_by": [
             {"at": row.at, "by": _who(work, row, language)}
@@ -119,10 +119,11 @@ def _as_text(record: Mapping[str, Any]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _add_case(desk: Desk, actor: Actor, case: Case, archive: zipfile.ZipFile) -> None:
+def _add_case(desk: Desk, actor: Actor, case: Case, until: datetime, archive: zipfile.ZipFile) -> None:
     with desk.reading(actor) as work:
-        record, forms = _record(work, case), forms_of(work, case.number)
-        for file in work.connection.execute(sa.select(attachments).join(notes).where(*_disclosed_notes(case))):
+        record = _record(work, case, until)
+        forms = [form for form in forms_of(work, case.number) if form.issued_at <= until]
+        for file in work.connection.execute(sa.select(attachments).join(notes).where(*_disclosed_notes(case, until))):
             archive.writestr(f"{case.number}/files/{file.id} {safe_filename(file.filename)}", file.content)
     archive.writestr(f"{case.number}/case.txt", _as_text(record).encode("utf-8-sig"))
     as_json = json.dumps(record, ensure_ascii=False, indent=2, default=lambda moment: moment.isoformat())
@@ -132,12 +133,12 @@ def _add_case(desk: Desk, actor: Actor, case: Case, archive: zipfile.ZipFile) ->
         archive.writestr(f"{case.number}/forms/{form.seq:02} {pdf.filename}", pdf.content)
 
 
-def _zipped(desk: Desk, actor: Actor, chosen: list[Case]) -> Download:
+def _zipped(desk: Desk, actor: Actor, chosen: list[Case], until: datetime) -> Download:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for case in chosen:
             record_access(desk, actor, Access.PERSON_EXPORT, case.number)
-            _add_case(desk, actor, case, archive)
+            _add_case(desk, actor, case, until, archive)
     return Download(f"{chosen[0].number} 個人資料.zip", content.getvalue(), ZIP)
 
 
@@ -147,16 +148,27 @@ def export_person(desk: Desk, actor: Actor, number: str, body: Mapping[str, Any]
         if case.erased_on:
             raise NotFound
         chosen = chosen_cases(work, case, parse(OtherCases, body))
-    return _zipped(desk, actor, chosen)
+    return _zipped(desk, actor, chosen, work.now)
 
 
 def export_own(desk: Desk, actor: Actor, number: str) -> Download:
-    """For the applicant, once access is granted. Anyone can type any address, so a link reaches only its siblings."""
+    """For the applicant, once access is granted: what NCC could see when it decided, and nothing written since.
+
+    Anyone can type any address, so a link reaches only its own case and the siblings.
+    """
     with desk.reading(actor) as work:
         case = open_case(work, number)
-        if not any((each.kind, each.outcome) == (Right.ACCESS, "granted") for each in requests_of(work, case)):
+        granted_at = max(
+            (
+                event.at
+                for event in events_of(work, number)
+                if event.action == "data_request_granted" and event.data["kind"] == Right.ACCESS
+            ),
+            default=None,
+        )
+        if granted_at is None:
             raise Forbidden(
                 Text("請先提出查閱請求，准許後即可下載。", "Ask for access first; then you can download it.")
             )
         chosen = family_of(work, case)
-    return _zipped(desk, actor, chosen)
+    return _zipped(desk, actor, chosen, granted_at)

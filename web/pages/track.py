@@ -7,8 +7,8 @@ from fastapi import APIRouter, Response
 
 from actions.applicants.feedback import SCORES, rate
 from actions.applicants.notice import privacy_notice
-from actions.applicants.standing import HANDLING_WORDS, STEP_WORDS
-from actions.applicants.tracking import Link, act_by_link, follow_link, track
+from actions.applicants.standing import FORM_WORDS, HANDLING_WORDS, STEP_WORDS
+from actions.applicants.tracking import Link, TrackedCase, act_by_link, follow_link, track
 from actions.attachments import MAX_FILES
 from actions.complaints.reading import download_form
 from actions.notes import add_note, download_attachment
@@ -19,13 +19,21 @@ from web.attachments import attachment, body_with_files
 from web.call import PathId
 from web.downloads import download
 from web.visit import FORM_METHODS, LANGUAGE_COOKIE, Page, Visit
-from workflow.complaint.progress import progress
+from workflow.complaint.progress import Mark, progress
+from workflow.complaint.states import State
 from workflow.privacy import DAYS_TO_DECIDE, RIGHT_LABELS
 from workflow.refusals import NotFound
 
 router = APIRouter(prefix="/track/{token}")
 
-_WORDS = {"HANDLING_WORDS": HANDLING_WORDS, "RIGHTS": RIGHT_LABELS, "SCORES": SCORES, "STEP_WORDS": STEP_WORDS}
+_STILL_AT: dict[str, str] = {State.ANSWERED: State.DISPATCHED, State.DELIVERED: State.MEASURED}
+_WORDS = {
+    "FORM_WORDS": FORM_WORDS,
+    "HANDLING_WORDS": HANDLING_WORDS,
+    "RIGHTS": RIGHT_LABELS,
+    "SCORES": SCORES,
+    "STEP_WORDS": STEP_WORDS,
+}
 
 
 def _open(visit: Visit, token: str) -> Link:
@@ -41,6 +49,14 @@ def _render(visit: Visit, template: str, token: str, **values: Any) -> Response:
     return response
 
 
+def _steps(case: TrackedCase) -> list[tuple[Text, Mark]]:
+    """Staff see archiving as the step in hand once they have answered. For the applicant it is still the answer."""
+    if case.state in (State.DECLINED, State.WITHDRAWN):
+        return []
+    state = case.state if case.insisted else _STILL_AT.get(case.state, case.state)
+    return progress(state, measured=case.measured, replied=case.replied, insisted=case.insisted)
+
+
 @router.get("")
 def tracking_page(visit: Page, token: str) -> Response:
     try:
@@ -49,9 +65,8 @@ def tracking_page(visit: Page, token: str) -> Response:
         visit.status = 404
         return visit.render("public/dead_link.html", notice=privacy_notice(visit.desk))
     case = track(visit.desk, link)
-    steps = progress(case.state, measured=case.measured, replied=case.replied, insisted=case.insisted)
     address = f"{visit.desk.composer.base_url}/track/{token}"
-    return _render(visit, "case", token, case=case, steps=steps, address=address)
+    return _render(visit, "case", token, case=case, steps=_steps(case), address=address)
 
 
 @router.get("/forms/{form_id}")

@@ -92,11 +92,14 @@ def test_an_export_has_the_persons_cases_and_nothing_that_is_not_theirs(office):
     assert office.api("operator").post(f"/cases/{first}/personal-data").status_code == 403
 
 
-def test_a_link_downloads_its_own_case_once_access_is_granted_and_never_another_with_the_same_address(lite):
+def test_a_link_downloads_its_own_case_as_it_stood_when_access_was_granted_and_no_other(lite):
     lite.log(**COMPLAINT)
     number = lite.log(**COMPLAINT)
     applicant = by_link(lite, number)
     applicant.post("/tracking/data-requests", json={"kind": "access"})
     assert applicant.post("/tracking/personal-data").status_code == 403
     lite.api("ncc").post("/data-requests/1/grant", json={"also": ["114-000001"]})
+    lite.clock.advance(minutes=1)
+    lite.do("window", number, "dispatch", station="DEMO-A001")
+    lite.api("window").post(f"/cases/{number}/notes", json={"shared": True, "files": [as_json("later.txt", b"x")]})
     assert set(unzip(applicant.post("/tracking/personal-data"))) == {f"{number}/case.txt", f"{number}/case.json"}
