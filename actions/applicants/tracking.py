@@ -20,7 +20,7 @@ from actions.desk import Desk, Work
 from actions.history import events_of
 from actions.privacy.reading import DataRequestView, requests_of
 from actions.throttle import Limit, attempt
-from language import Text
+from language import Language, Text
 from storage.tables.cases import applicants, cases
 from storage.tables.outbox import notices
 from workflow.complaint.deadlines import ARCHIVE, CALCULATE
@@ -56,7 +56,7 @@ _AS_IN_THE_CASE = (
 class Link:
     actor: Actor
     number: str
-    language: str
+    language: Language
 
     def key(self, key: str | None) -> str | None:
         """Applicants have no user of their own to keep their idempotency keys apart."""

@@ -25,7 +25,7 @@ TIMER = "strip_reports"
 _MASK = "○○○"
 _POINT_NAMES = ("point", "name")
 _WORDS = (*_POINT_NAMES, "label", "antenna", "remark", "caption", "departures", "filename")
-_STRIPPED = dict.fromkeys(("site", "top_view_file", "side_view_file", "remark")) | {
+_STRIPPED: dict[str, Any] = dict.fromkeys(("site", "top_view_file", "side_view_file", "remark")) | {
     "photos": [],
     "departures": [],
     "entered": {},

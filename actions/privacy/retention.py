@@ -59,12 +59,6 @@ def plan_next_round(work: Work) -> None:
     set_timer(work, _SUBJECT, TIMER, work.now if _next_expired(work, 1) else _tonight(work))
 
 
-def keep_scheduled(work: Work) -> None:
-    """Sets the timer if it is not there, and revives it if it has failed."""
-    row = {"state": WAITING, "due_at": _tonight(work), "attempts": 0}
-    statement = upsert(work.connection, timers).values(
-        subject=_SUBJECT, kind=TIMER, payload={}, created_at=work.now, **row
-    )
-    work.connection.execute(
-        statement.on_conflict_do_update(index_elements=["subject", "kind"], set_=row, where=timers.c.state != WAITING)
-    )
+def start_rounds(work: Work) -> None:
+    row = {"subject": _SUBJECT, "kind": TIMER, "payload": {}, "state": WAITING, "due_at": _tonight(work)}
+    work.connection.execute(upsert(work.connection, timers).on_conflict_do_nothing(), row | {"created_at": work.now})

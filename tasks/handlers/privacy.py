@@ -7,7 +7,6 @@ HANDLERS = {
     retention.TIMER: Handler(
         lambda work, _: retention.plan_next_round(work),
         before=lambda desk, _: retention.anonymise_expired(desk),
-        give_up=lambda work, _: retention.keep_scheduled(work),
-        on_start=retention.keep_scheduled,
+        on_start=retention.start_rounds,
     ),
 }

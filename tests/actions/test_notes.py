@@ -19,15 +19,15 @@ def read_by(office, who, number):
     return [note.body for note in office.read(number, who).notes]
 
 
-def test_an_internal_note_stays_in_its_organisation_and_a_shared_one_reaches_the_staff_on_the_case(office):
-    number, staff = office.case("commissioned"), ("window", "operator", "agency", "ncc")
+def test_an_internal_note_stays_in_its_organisation_and_a_shared_one_reaches_the_staff_on_the_case(lite):
+    number, staff = lite.case("commissioned"), ("window", "operator", "agency", "ncc")
     for who in staff:
-        write(office, who, number, f"{who} only")
-    write(office, "operator", number, "for all", shared=True)
-    by_link(office, number).post("/tracking/notes", json={"body": "mine"})
+        write(lite, who, number, f"{who} only")
+    write(lite, "operator", number, "for all", shared=True)
+    by_link(lite, number).post("/tracking/notes", json={"body": "mine"})
     for who in staff:
-        assert read_by(office, who, number) == [f"{who} only", "for all"] + ["mine"] * (who != "agency")
-    assert [note.body for note in tracked(office, number).notes] == ["mine"]
+        assert read_by(lite, who, number) == [f"{who} only", "for all"] + ["mine"] * (who != "agency")
+    assert [note.body for note in tracked(lite, number).notes] == ["mine"]
 
 
 def test_a_newcomer_reads_nothing_shared_before_its_time_but_the_applicants_own_words(lite):

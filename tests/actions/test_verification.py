@@ -5,11 +5,13 @@ import pytest
 import sqlalchemy as sa
 from typer.testing import CliRunner
 
+from actions.notes import add_note
 from actions.rendering import rendered_form
 from actions.verification.survey import Survey
 from emfdesk.cli import build_app
 from storage.tables.outbox import documents
-from tests.support.applicants import as_json, photo
+from tests.support.applicants import photo
+from tests.support.inspections import ready_lot
 from tests.support.office import example
 
 CASE = "114-000001"
@@ -22,7 +24,7 @@ def tamper(new_office):
     def prepare(database="sqlite"):
         office = new_office(database)
         office.case("answered")
-        office.api("window").post(f"/cases/{CASE}/notes", json={"files": [as_json("a.jpg", photo())]})
+        add_note(office.desk, office.actor("window"), CASE, {"files": [{"content": photo()}]})
         rendered_form(office.desk, office.read(CASE).forms[0].id)
         guards = ["events_no_update", "events_no_delete"] if database == "sqlite" else ["events_append_only ON events"]
         run(office, *(f"DROP TRIGGER {guard}" for guard in guards))
@@ -84,6 +86,15 @@ def test_harm_is_named_on_postgresql_too(tamper):
     slip2 = next(form.id for form in office.read(CASE).forms if form.kind == "slip2")
     run(office, "UPDATE events SET role = 'ncc' WHERE seq = 1", "DELETE FROM documents WHERE kind = 'slip2'")
     assert findings(office) == [f"{CASE}: event 1 (log) is altered", f"{CASE}: form {slip2} of event 3 is missing"]
+
+
+def test_an_inspection_is_checked_like_a_case(tamper):
+    office = tamper()
+    number = ready_lot(office).number
+    assert findings(office) == []
+    run(office, f"UPDATE events SET user_id = 99 WHERE subject = '{number}' AND seq = 1")
+    [finding] = findings(office)
+    assert finding.startswith(f"{number}: event 1 ") and finding.endswith("is altered")
 
 
 def test_an_honest_history_is_intact(office):

@@ -37,13 +37,11 @@ def test_letters_become_mail_when_an_address_is_added_and_letters_again_when_it_
     assert {(address, state) for _, address, state in to_applicant(lite, number)} == {(None, "to_post")}
 
 
-def test_a_correction_reaches_sibling_cases_and_search(office):
-    first, second = siblings(office, **COMPLAINT)
-    correct(office, second, phone="0900-111-222")
-    assert [office.read(number).applicant.phone for number in (first, second)] == ["0900-111-222"] * 2
-    found = [
-        office.api("window").get("/cases", params={"q": q}).json()["items"] for q in ("0900111222", PERSON["phone"])
-    ]
+def test_a_correction_reaches_sibling_cases_and_search(lite):
+    first, second = siblings(lite, **COMPLAINT)
+    correct(lite, second, phone="0900-111-222")
+    assert [lite.read(number).applicant.phone for number in (first, second)] == ["0900-111-222"] * 2
+    found = [lite.api("window").get("/cases", params={"q": q}).json()["items"] for q in ("0900111222", PERSON["phone"])]
     assert [len(items) for items in found] == [2, 0]
 
 

@@ -32,20 +32,18 @@ def test_ordinary_text_is_left_alone():
     assert without_links(text) == text
 
 
-def test_a_pasted_link_is_stored_nowhere(office):
-    number = office.case("answered")
-    token, applicant = token_of(office, number), by_link(office, number)
+def test_a_pasted_link_is_stored_nowhere(lite):
+    number = lite.case("answered")
+    token, applicant = token_of(lite, number), by_link(lite, number)
     words = f"我的案件 http://testserver/track/{token}"
     assert applicant.post("/tracking/notes", json={"body": words}).status_code == 200
     assert applicant.post("/tracking/insist", json={"reason": words}).status_code == 200
-    window = office.api("window")
+    window = lite.api("window")
     assert window.post(f"/cases/{number}/notes", json={"body": words, "shared": True}).status_code == 201
     quoted = window.post(f"/cases/{number}/notes", json={"files": [as_json("mail.txt", words.encode())]})
     assert (quoted.status_code, quoted.json()["errors"][0]["field"]) == (422, "files")
-    office.log(concern=words)
-    assert {place for place in places_holding(office, [token]) if "emfdesk.db" not in place} == {
-        "applicants.link_token"
-    }
+    lite.log(concern=words)
+    assert {place for place in places_holding(lite, [token]) if "emfdesk.db" not in place} == {"applicants.link_token"}
 
 
 def test_the_link_goes_to_the_applicant_alone(lite, smtp):
@@ -68,16 +66,16 @@ def test_only_the_window_prints_the_receipt_which_has_the_link_and_the_privacy_n
     assert set(others.values()) == {403}
 
 
-def test_a_replaced_link_stops_working_and_the_new_one_is_mailed(office, smtp):
-    number = office.log(**COMPLAINT)
-    old = by_link(office, number)
-    assert office.api("ncc").post(f"/cases/{number}/link").status_code == 403
+def test_a_replaced_link_stops_working_and_the_new_one_is_mailed(lite, smtp):
+    number = lite.log(**COMPLAINT)
+    old = by_link(lite, number)
+    assert lite.api("ncc").post(f"/cases/{number}/link").status_code == 403
     for _ in range(2):
-        assert office.api("window").post(f"/cases/{number}/link", headers={"Idempotency-Key": "k"}).status_code == 200
-    office.send()
-    assert (old.get("/tracking").status_code, by_link(office, number).get("/tracking").status_code) == (401, 200)
+        assert lite.api("window").post(f"/cases/{number}/link", headers={"Idempotency-Key": "k"}).status_code == 200
+    lite.send()
+    assert (old.get("/tracking").status_code, by_link(lite, number).get("/tracking").status_code) == (401, 200)
     [mail] = [mail for mail in smtp.to(PERSON["email"]) if "更換" in mail.subject]
-    assert token_of(office, number) in mail.text
+    assert token_of(lite, number) in mail.text
 
 
 def test_asking_for_a_lost_link_reveals_nothing_and_mails_it_three_times_a_day_at_most(office, smtp):

@@ -17,16 +17,16 @@ FIELDS = {f"applicant.{name}": value for name, value in PERSON.items()} | {
 }
 
 
-def test_a_complaint_waits_in_the_windows_queue_and_its_photos_lose_their_location(office):
+def test_a_complaint_waits_in_the_windows_queue_and_its_photos_lose_their_location(lite):
     exif = Image.Exif()
     exif[0x010E] = "25.03N 121.54E"
     photos = [("photos", ("頂樓.jpeg", photo(exif=exif))), ("photos", ("b.jpg", photo("red")))]
-    page = office.pages().submit("/complain", FIELDS, files=photos)
-    assert page.url.path == f"/track/{token_of(office, '114-000001')}"
-    assert [case.state for case in work_queue(office.desk, office.actor("window")).tasks] == ["submitted"]
-    [note] = office.read("114-000001", "window").notes
+    page = lite.pages().submit("/complain", FIELDS, files=photos)
+    assert page.url.path == f"/track/{token_of(lite, '114-000001')}"
+    assert [case.state for case in work_queue(lite.desk, lite.actor("window")).tasks] == ["submitted"]
+    [note] = lite.read("114-000001", "window").notes
     assert [file.filename for file in note.attachments] == ["頂樓.jpg", "b.jpg"]
-    stored = office.api("window").get(f"/cases/114-000001/attachments/{note.attachments[0].id}").content
+    stored = lite.api("window").get(f"/cases/114-000001/attachments/{note.attachments[0].id}").content
     assert (Image.open(io.BytesIO(stored)).size, b"121.54" in stored) == ((60, 40), False)
 
 
@@ -73,17 +73,17 @@ def test_a_file_that_is_no_picture_is_refused_by_name_and_nothing_is_filed(lite)
     assert lite.api("window").get("/cases").json()["items"] == []
 
 
-def test_one_mailbox_gets_three_receipts_a_day_however_it_is_spelt(office):
+def test_one_mailbox_gets_three_receipts_a_day_however_it_is_spelt(lite):
     def submit(email, source):
-        submit_complaint(office.desk, SUBMISSION | {"applicant": PERSON | {"email": email}}, source=source)
+        submit_complaint(lite.desk, SUBMISSION | {"applicant": PERSON | {"email": email}}, source=source)
 
     for index, email in enumerate(["ab@example.test", "A.B@example.test", "ab+1@example.test"]):
         submit(email, f"source {index}")
     with pytest.raises(TooManyRequests):
         submit("ab+2@example.test", "another")
-    office.clock.advance(days=1)
+    lite.clock.advance(days=1)
     submit("ab@example.test", "another")
-    assert office.read("114-000004").state == "submitted"
+    assert lite.read("114-000004").state == "submitted"
 
 
 def test_one_network_files_ten_an_hour(lite):

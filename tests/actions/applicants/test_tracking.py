@@ -76,18 +76,18 @@ def test_opening_every_link_changes_nothing(lite):
     assert (page.headers["Referrer-Policy"], page.headers["Cache-Control"]) == ("no-referrer", "no-store")
 
 
-def test_doubts_reopen_an_archived_case_for_thirty_days(office):
-    early, late = (office.case("answered") for _ in range(2))
-    office.assume_sent()
+def test_doubts_reopen_an_archived_case_for_thirty_days(lite):
+    early, late = (lite.case("answered") for _ in range(2))
+    lite.assume_sent()
     for number in (early, late):
-        office.do("operator", number, "archive")
-    assert tracked(office, early).reopen_until == date(2025, 4, 2)
-    office.clock.set("2025-04-02")
-    reopened = by_link(office, early).post("/tracking/insist", json={"reason": "還是擔心"}).json()
+        lite.do("operator", number, "archive")
+    assert tracked(lite, early).reopen_until == date(2025, 4, 2)
+    lite.clock.set("2025-04-02")
+    reopened = by_link(lite, early).post("/tracking/insist", json={"reason": "還是擔心"}).json()
     assert (reopened["state"], reopened["history"][-1]["words"]) == ("answered", "還是擔心")
     assert "insist" not in reopened["actions"]
-    office.clock.set("2025-04-03")
-    assert by_link(office, late).post("/tracking/insist").json()["code"] == "too_late_to_reopen"
+    lite.clock.set("2025-04-03")
+    assert by_link(lite, late).post("/tracking/insist").json()["code"] == "too_late_to_reopen"
 
 
 def test_the_applicant_withdraws_by_a_form_and_can_then_add_nothing(lite):

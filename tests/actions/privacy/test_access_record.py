@@ -45,13 +45,13 @@ def test_lists_and_receipts_are_recorded_without_what_was_searched_for(lite):
     assert PERSON["name"] not in str(record(lite))
 
 
-def test_ncc_and_admins_alone_read_the_record_by_person_and_by_page(office):
-    numbers = [office.log() for _ in range(3)]
+def test_ncc_and_admins_alone_read_the_record_by_person_and_by_page(lite):
+    numbers = [lite.log() for _ in range(3)]
     for number in numbers:
-        office.read(number, "window")
-        office.read(number, "ncc")
+        lite.read(number, "window")
+        lite.read(number, "ncc")
     wanted = {"user": "Clerk@window.example.test", "limit": 2}
-    first = record(office, "admin", **wanted)
-    rest = record(office, "admin", **wanted, cursor=first["next"])
+    first = record(lite, "admin", **wanted)
+    rest = record(lite, "admin", **wanted, cursor=first["next"])
     assert ([each["number"] for each in first["items"] + rest["items"]], rest["next"]) == (numbers[::-1], None)
-    assert {record(office, who)["status"] for who in ("window", "operator", "agency")} == {403}
+    assert {record(lite, who)["status"] for who in ("window", "operator", "agency")} == {403}

@@ -45,21 +45,21 @@ def test_ncc_is_told_and_reminded_while_a_request_is_undecided(lite, smtp):
     ]
 
 
-def test_only_ncc_decides_and_a_refusal_gives_the_applicant_its_reason(office, smtp):
-    number = office.case("dispatched", **COMPLAINT)
-    office.assume_sent()
-    path = f"/data-requests/{ask(office, number, 'erasure').json()['id']}"
+def test_only_ncc_decides_and_a_refusal_gives_the_applicant_its_reason(lite, smtp):
+    number = lite.case("dispatched", **COMPLAINT)
+    lite.assume_sent()
+    path = f"/data-requests/{ask(lite, number, 'erasure').json()['id']}"
     reason = {"reason": "執行職務所必須"}
     assert {
-        office.api(who).post(f"{path}/refuse", json=reason).status_code for who in ("window", "operator", "admin")
+        lite.api(who).post(f"{path}/refuse", json=reason).status_code for who in ("window", "operator", "admin")
     } == {403}
-    assert office.api("ncc").post(f"{path}/refuse").status_code == 422
-    assert office.api("ncc").post(f"{path}/refuse", json=reason).json()["outcome"] == "refused"
-    assert office.api("ncc").post(f"{path}/grant").json()["code"] == "already_decided"
-    office.send()
+    assert lite.api("ncc").post(f"{path}/refuse").status_code == 422
+    assert lite.api("ncc").post(f"{path}/refuse", json=reason).json()["outcome"] == "refused"
+    assert lite.api("ncc").post(f"{path}/grant").json()["code"] == "already_decided"
+    lite.send()
     assert sum("執行職務所必須" in mail.text for mail in smtp.to(PERSON["email"])) == 1
-    assert "執行職務所必須" in office.pages().get(f"/track/{token_of(office, number)}").text
-    assert "data_request" not in office.api("operator").get(f"/cases/{number}").text
+    assert "執行職務所必須" in lite.pages().get(f"/track/{token_of(lite, number)}").text
+    assert "data_request" not in lite.api("operator").get(f"/cases/{number}").text
 
 
 def test_an_export_has_the_persons_cases_and_nothing_that_is_not_theirs(office):
