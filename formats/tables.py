@@ -77,6 +77,10 @@ class Table:
             follows_gap, previous = number > previous + 1, number
             if row.problems:
                 filled = [fold(cell) for cell in cells if cell != ""]
+                if filled[0] in _ERRORS:  # begins with #, but is a formula that failed and no note
+                    yield from (*undecided, row)
+                    undecided.clear()
+                    continue
                 is_sparse = len(filled) == 1 or len(filled) < len(self._places)
                 if is_sparse and _NOTE.match(filled[0]):
                     self.note_rows.append(number)

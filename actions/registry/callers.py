@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from actions.access import require_role
+from actions.audit import Access, record_access
 from actions.commands import Command, Line, parse
 from actions.desk import Desk
 from formats.addresses import MatchKind, match, parse_address
@@ -24,8 +25,6 @@ _ONE_PLACE = (
     MatchKind.SAME_WORDING,
     MatchKind.NEIGHBOUR,
 )
-# Names have no index, so they are compared among the cases that someone is working on.
-_IS_WAITING = applicants.c.case_id.in_(sa.select(cases.c.id).where(cases.c.task.is_not(None)).correlate(None))
 _OPEN = (
     sa.select(*cases.c["number", "state", "received_on"], *applicants.c["name", "phone_digits", "email"])
     .add_columns(applicants.c.address, applicants.c.station_address)
@@ -70,7 +69,7 @@ def earlier_cases(desk: Desk, actor: Actor, body: Mapping[str, Any]) -> list[Ear
     digits = phone_digits(caller.phone or "")
     clues = [applicants.c.phone_digits == digits] if len(digits) >= _SHORTEST_PHONE else []
     clues += [sa.func.lower(applicants.c.email) == caller.email.lower()] if caller.email else []
-    clues += [sa.and_(_IS_WAITING, applicants.c.name == caller.name)] if caller.name else []
+    clues += [applicants.c.name == caller.name] if caller.name else []
     with desk.database.read() as connection:
         rows = {row.number: row for clue in clues for row in connection.execute(_OPEN.where(clue))}
     found = []
@@ -79,4 +78,6 @@ def earlier_cases(desk: Desk, actor: Actor, body: Mapping[str, Any]) -> list[Ear
         same_email = caller.email and caller.email.lower() == (row.email or "").lower()
         if same_place or same_email or row.phone_digits == digits or _is_one_place(caller.address, row.address):
             found.append(EarlierCase(row.number, row.state, row.received_on, row.name, row.station_address, same_place))
+    if found:
+        record_access(desk, actor, Access.LIST)
     return sorted(found, key=lambda case: not case.same_place)[:MOST_SHOWN]

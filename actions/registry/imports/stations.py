@@ -147,6 +147,9 @@ class StationImporter(Importer[StationRecord]):
         # Fewer means that another operator took one of the codes meanwhile.
         if work.connection.execute(statement.execution_options(preserve_rowcount=True)).rowcount != self._staged:
             raise Stale
+        if self._staged >= BATCH and not self.desk.database.is_sqlite:
+            # Until it has counted the new rows, PostgreSQL plans a search as if the tables were still small.
+            work.connection.exec_driver_sql("ANALYZE stations, address_index")
 
     def discard(self) -> None:
         if not self.dry_run:

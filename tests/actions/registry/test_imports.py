@@ -63,6 +63,11 @@ def test_one_bad_row_after_many_good_ones_imports_nothing(office):
     assert everything(office) == before
 
 
+@pytest.mark.parametrize("row", ["#N/A", "#REF!,範例站,,", f"#N/A,範例站,{ALPHA},羅東鎮範例路1號"])
+def test_a_failed_formula_is_not_taken_for_a_note(lite, row):
+    assert counts(run_import(lite, "stations", STATIONS + ",縣市", NEW, "", row)) == {"added": 1, "rejected": 1}
+
+
 def test_a_long_import_reports_progress_and_shows_nothing_until_it_is_whole(lite):
     seen = []
 
