@@ -81,17 +81,17 @@ def find_header(rows: Sequence[NumberedRow], columns: Sequence[Column]) -> Heade
 def _continues_header(cells: list[Cell], names: dict[str, Column]) -> bool:
     filled = [clean_text(cell) for cell in cells if cell not in ("", "-")]
     known = [text for text in filled if unit_named(text) or _place(0, text, names)]
-    return len(known) * 2 > len(filled) and not any(re.search(r"\d\d", text) for text in filled)
+    return (not filled or len(known) * 2 > len(filled)) and not any(re.search(r"\d\d", text) for text in filled)
 
 
 def _header(rows: list[NumberedRow], names: dict[str, Column], columns: Sequence[Column]) -> Header:
     placed, ignored = [], []
     for index, stack in enumerate(zip_longest(*(cells for _, cells in rows), fillvalue="")):
         upper, lower = clean_text(stack[0]), clean_text(stack[-1])
-        if upper == lower:
+        if lower in (upper, "-"):
             headings = [upper]
         elif unit := unit_named(lower):
-            headings = [f"{upper} ({unit})"]
+            headings = [_with_unit(upper, unit)]
         else:
             headings = [f"{upper} {lower}".strip(), lower, upper]
         if found := [place for heading in headings if (place := _place(index, heading, names))]:
@@ -105,6 +105,14 @@ def _header(rows: list[NumberedRow], names: dict[str, Column], columns: Sequence
     placed = [place for place in placed if not (_is_alias(place) and place.column.key in named)]
     present = {place.column.key for place in placed}
     return Header(rows, placed, ignored, [c for c in columns if c.required and c.key not in present])
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    """Two units that disagree are both kept, so that ``check`` refuses the column."""
+    name, own_unit, _ = split_heading(heading)
+    if own_unit is None:
+        return f"{heading} ({unit})"
+    return heading if own_unit == unit else f"{name} ({own_unit} 或 {unit})"
 
 
 def _is_alias(place: Placed) -> bool:

@@ -68,7 +68,7 @@ def _import(kind: "ImportKind") -> Callable[..., None]:
         finally:
             bar.close()
         if as_json:
-            print(json.dumps(asdict(report) | {"applied": not (dry_run or report.problems)}, ensure_ascii=False))
+            print(json.dumps(asdict(report) | {"applied": not (dry_run or report.problems)}))
         elif dry_run or not report.problems:
             _print_report(report, dry_run)
         if report.problems:
@@ -125,7 +125,7 @@ def find(
     desk, asked = open_desk(load_settings()), [clean_text(address)[:MAX_ADDRESS_LENGTH] for address in addresses]
     lists = [find_stations(desk, SYSTEM, {"q": address, "limit": limit}) if address else [] for address in asked]
     if as_json:
-        print(json.dumps([[asdict(each) for each in found] for found in lists], ensure_ascii=False, default=str))
+        print(json.dumps([[asdict(each) for each in found] for found in lists], default=str))
         return
     for address, found in zip(asked, lists, strict=True):
         print(address)

@@ -140,3 +140,14 @@ def test_raw_cells_need_no_header():
     sheet = read_cells(b"30;12,5\n\n40;13,1\n")
     assert list(sheet.rows()) == [(1, ["30", "12,5"]), (3, ["40", "13,1"])]
     assert sheet.decimal_comma
+
+
+@pytest.mark.parametrize(("units", "metres"), [(",m", 4.5), ("-,-", 4.5), (",cm", None)])
+def test_a_row_of_units_may_repeat_the_headings_unit_but_not_contradict_it(units, metres):
+    columns = [COLUMNS[0], NumberColumn("distance_m", Text("距離", "Distance"), unit="m")]
+    data = f"電臺編號,距離(m)\n{units}\n007,4.5"
+    if metres:
+        assert [row.values["distance_m"] for row in read_table(data, columns).checked()] == [metres]
+    else:
+        with pytest.raises(InvalidInput, match="cannot be converted"):
+            read_table(data, columns)
