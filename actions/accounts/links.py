@@ -60,7 +60,8 @@ def password_path(desk: Desk, notice: Row) -> str:
 
 def link_holder_id(work: Work, secret: str) -> int | None:
     live = (password_links.c.digest == digest(secret), password_links.c.expires_at > work.now)
-    return work.connection.scalar(sa.select(password_links.c.user_id).where(*live))
+    user_id: int | None = work.connection.scalar(sa.select(password_links.c.user_id).where(*live))
+    return user_id
 
 
 def _link_mail(user: Row) -> sa.ColumnElement[bool]:

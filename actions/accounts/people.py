@@ -202,5 +202,5 @@ def read_user(desk: Desk, actor: Actor, user_id: int) -> Account:
 def colleagues(work: Work) -> Sequence[Row]:
     """The active people of the actor's organisation, the actor among them."""
     ours = (users.c.organisation_id == (work.actor.organisation_id or 0), users.c.active)
-    query = sa.select(users.c["id", "name", "email", "language"]).where(*ours).order_by(users.c.id)
+    query = sa.select(*users.c["id", "name", "email", "language"]).where(*ours).order_by(users.c.id)
     return work.connection.execute(query).all()

@@ -21,7 +21,7 @@ LONGEST_SESSION = timedelta(hours=24)
 _SEEN_PRECISION, _USED_PRECISION = timedelta(minutes=1), timedelta(hours=1)
 
 ACTIVE_USERS = (
-    sa.select(users.c["id", "role", "organisation_id", "name", "phone", "mobile", "manager"])
+    sa.select(*users.c["id", "role", "organisation_id", "name", "phone", "mobile", "manager"])
     .outerjoin(organisations, users.c.organisation_id == organisations.c.id)
     .where(users.c.active, sa.or_(organisations.c.active, users.c.organisation_id.is_(None)))
 )

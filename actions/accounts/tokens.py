@@ -46,7 +46,7 @@ def request_token(desk: Desk, actor: Actor, body: Mapping[str, Any]) -> str:
 
 def list_tokens(desk: Desk, actor: Actor, purpose: str = "api") -> Sequence[Row]:
     mine = (tokens.c.user_id == actor.user_id, tokens.c.purpose == purpose)
-    query = sa.select(tokens.c["id", "name", "created_at", "used_at"]).where(*mine).order_by(tokens.c.id)
+    query = sa.select(*tokens.c["id", "name", "created_at", "used_at"]).where(*mine).order_by(tokens.c.id)
     with desk.database.read() as connection:
         return connection.execute(query).all()
 

@@ -188,10 +188,10 @@ def fuzz(operation, sandboxes, aim, real, *, makes_ids):
     valid = generate(operation, GenerationMode.POSITIVE, EXAMPLES)
     who, path, reached = aim.at(operation)
 
-    def send(path=path, **request):
-        return chance.choice(sandboxes).send(who, operation.method, path, **request)
+    def send(path=path, *, strictest=False, **request):
+        return (sandboxes[-1] if strictest else chance.choice(sandboxes)).send(who, operation.method, path, **request)
 
-    bodies, accepted, made = [], False, None
+    bodies, accepted, made, fields = [], False, None, {}
     for case in valid + generate(operation, GenerationMode.NEGATIVE, EXAMPLES):
         body = case.body if isinstance(case.body, dict | list | str | int | float) else None
         headers = {name: ascii(value) for name, value in (case.headers or {}).items() if name == "Idempotency-Key"}
@@ -205,16 +205,20 @@ def fuzz(operation, sandboxes, aim, real, *, makes_ids):
             made = [each.send(who, "POST", path, body=body, keep=True) for each in sandboxes]
             aim.forget_listings()
         accepted |= taken
-        for _ in range(2 * EXAMPLES if (places := list(leaves(body))) else 0):
+        fields |= {place[-1]: (body, place, value) for place, value in leaves(body) if taken and value is not None}
+        for _ in range(EXAMPLES if (places := list(leaves(body))) else 0):
             send(body=changed(body, chance.choice(places)[0], chance.choice(SPOILERS)))
+    # Chance alone seldom puts the two commonest culprits in a body that is otherwise right.
+    for body, place, value in list(fields.values())[: 5 * EXAMPLES]:
+        send(body=changed(body, place, f"{value}\0." if isinstance(value, str) else 2**63), strictest=True)
     required = {each.name: real.get(each.name, "1") for each in operation.query if each.is_required}
     for parameter in operation.query:
-        for spoiler in chance.sample(SPOILERS, min(EXAMPLES, len(SPOILERS))):
-            send(query=sendable(required | {parameter.name: spoiler}))
+        for spoiler in ("a\0b", 2**63, *chance.choices(SPOILERS, k=EXAMPLES // 2)):
+            send(query=sendable(required | {parameter.name: spoiler}), strictest=True)
     segments = path.split("/")
     for index in (n for n, segment in enumerate(operation.path.split("/")) if PARAMETER.search(segment)):
-        for spoiler in ("a\0b", 2**63, chance.choice(TEXTS)):
-            send("/".join(changed(segments, [index], quote(str(spoiler), safe="", errors="replace"))))
+        for spoiler in ("a\0b", 2**63, *chance.choices(TEXTS, k=EXAMPLES // 3)):
+            send("/".join(changed(segments, [index], quote(str(spoiler), safe="", errors="replace"))), strictest=True)
     return reached, accepted
 
 
