@@ -18,10 +18,9 @@ from actions.notes import Addition, add_note, download_attachment
 from actions.privacy.export import ZIP, export_own
 from actions.privacy.requests import OwnDataRequest, make_request
 from actions.rendering import PDF
-from actions.throttle import network_of
 from web.attachments import attachment
-from web.bodies import BODY_LIMIT, UPLOAD_LIMIT, read_json
-from web.call import IdempotencyKey, PathId
+from web.bodies import UPLOAD_LIMIT, read_json
+from web.call import IdempotencyKey, PathId, PublicBody, client_of
 from web.downloads import download
 from web.openapi import gives, takes
 from workflow.refusals import NotFound, NotSignedIn
@@ -38,7 +37,7 @@ class _Public:
 
 
 def _public(request: Request) -> _Public:
-    return _Public(request.app.state.desk, network_of(request.client.host if request.client else ""))
+    return _Public(request.app.state.desk, client_of(request))
 
 
 Public = Annotated[_Public, Depends(_public)]
@@ -51,16 +50,11 @@ def _link(public: Public, bearer: Annotated[HTTPAuthorizationCredentials | None,
         raise NotSignedIn from None
 
 
-async def _body(request: Request) -> dict[str, Any]:
-    return await read_json(request, BODY_LIMIT)
-
-
 async def _body_with_photos(request: Request) -> dict[str, Any]:
     return await read_json(request, UPLOAD_LIMIT)
 
 
 Followed = Annotated[Link, Depends(_link)]
-PublicBody = Annotated[dict[str, Any], Depends(_body)]
 BodyWithPhotos = Annotated[dict[str, Any], Depends(_body_with_photos)]
 
 
