@@ -13,6 +13,11 @@ from web.app import create_app
 from web.site import Site
 
 
+def _skip_checkpoint(_connection, _cursor, statement, parameters, *_):
+    """Erasure ends with one, which SQLite refuses inside the transaction that undoes the request."""
+    return "SELECT 0" if "wal_checkpoint" in statement else statement, parameters
+
+
 class Sandbox:
     """``faults`` holds, by where it arose, the first request that got each 5xx."""
 
@@ -21,6 +26,7 @@ class Sandbox:
         self.app, self._cleanup = create_app(self.desk, Site(mail_configured=True)), ExitStack()
         database = self.desk.database
         self._cleanup.callback(database.close)
+        sa.event.listen(database.engine, "before_cursor_execute", _skip_checkpoint, retval=True)
         self._connection = self._cleanup.enter_context(database.engine.connect())
         self._client = self._cleanup.enter_context(TestClient(self.app))
         database.read = database.write = self._savepoint
