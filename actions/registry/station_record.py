@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from actions.access import visible_cases
+from actions.audit import Access, record_access
 from actions.complaints.lists import SUMMARIES, summary_of
 from actions.complaints.views import CaseSummary
 from actions.desk import Desk
@@ -48,7 +49,7 @@ def read_station(desk: Desk, actor: Actor, code: str) -> StationRecordView:
         measured = sorted(
             measurements_of(work.connection, station.id), key=lambda each: each.measured_on or date.max, reverse=True
         )
-        return StationRecordView(
+        record = StationRecordView(
             **vars(view_of(work, station)),
             shared_with=sharing_stations(work, station),
             cases=[summary_of(work, row) for row in latest],
@@ -68,3 +69,6 @@ def read_station(desk: Desk, actor: Actor, code: str) -> StationRecordView:
             last_measured_on=standing.measured_on if standing and standing.free_on else None,
             free_on=standing.free_on if standing else None,
         )
+    if record.cases:
+        record_access(desk, actor, Access.LIST)
+    return record
