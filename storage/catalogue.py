@@ -67,9 +67,9 @@ def add_to_tallies(connection: sa.Connection, changes: Mapping[Cell, Counter[str
         return
     key = tallies.c["operator_id", "month", "county"]
     near = [column.in_(set(values)) for column, values in zip(key, zip(*totals, strict=True), strict=True)]
-    for *cell, counts in connection.execute(sa.select(*key, tallies.c.counts).where(*near)):
-        if tuple(cell) in totals:
-            totals[cell[0], cell[1], cell[2]].update(counts)
+    for row in connection.execute(tallies.select().where(*near)):
+        if (cell := (row.operator_id, row.month, row.county)) in totals:
+            totals[cell].update(row.counts)
     rows = [
         {"operator_id": operator_id, "month": month, "county": county, "counts": dict(+counts)}
         for (operator_id, month, county), counts in totals.items()
