@@ -9,10 +9,10 @@ from actions.commands import Command, Reasoned, Remarked, parse
 from actions.complaints import closing, intake, replies, results, visits
 from actions.complaints.case_file import CaseFile
 from actions.desk import Desk, Work
-from actions.journal import check_version
 from actions.measurements.report import AgencyReport, OwnReport, Revision
 from actions.repeats import once
-from language import InvalidInput
+from actions.steps import take_step
+from storage.cases import Case
 from workflow.complaint.flow import FLOW
 from workflow.refusals import NotFound
 from workflow.roles import Actor
@@ -67,25 +67,23 @@ def perform(
 
     With ``version``, the action is refused if the case has changed since. With ``key``, a repeat does nothing.
     """
-    if action not in FLOW.actions:
-        raise NotFound
-    # Read before the transaction, since images are slow to clean; refuse in it, after the weightier refusals.
-    command: Command | InvalidInput | None = None
-    try:
-        command = parse(ACTIONS[action].command, body or {}) if action in ACTIONS else None
-    except InvalidInput as error:
-        command = error
 
-    def act(work: Work) -> str:
-        case = open_case(work, number)
-        FLOW.check_role(action, actor.role)
-        check_version(case, version)
-        FLOW.check_state(action, actor.role, case.state)
-        if isinstance(command, InvalidInput):
-            raise command
-        if command is None or case.erased_on:
+    def carry_out(work: Work, case: Case, command: Any) -> None:
+        if case.erased_on:
             raise NotFound
         ACTIONS[action].carry_out(CaseFile(work, case, lock=True), command)
-        return number
 
-    desk.run(actor, lambda work: once(work, key, (number, action, body), lambda: act(work)))
+    model = ACTIONS[action].command if action in ACTIONS else None
+    take_step(
+        desk,
+        actor,
+        FLOW,
+        number,
+        action,
+        body,
+        model=model,
+        find=open_case,
+        carry_out=carry_out,
+        version=version,
+        key=key,
+    )
