@@ -125,3 +125,17 @@ def test_ncc_reads_a_stations_page_and_merges_its_operator(live):
     page.get_by_role("button", name="合併").click()
     shows(page, "移轉了 4 座電臺、1 件案件")
     assert search(live.office, "DEMO-A001")[0].operator == BETA
+
+
+def test_an_operator_names_its_station_from_the_callers_address(live):
+    run_import(live.office, "measurements", "電臺編號,量測日期,量測結果", "DEMO-A001,113/6/1,符合")
+    number = live.office.log(station_address="臺北市大安區示範路52號", dispatch={"operator": ALPHA})
+    page = live.tab("operator", f"/cases/{number}/reply", viewport=PHONE)
+    shows(page, "DEMO-A001", "[data-found]")
+    expect(page.locator("[data-station]")).to_have_count(1)
+    look(page)
+    page.get_by_role("link", name="選這座").click()
+    page.get_by_label("併用既有量測").check()
+    page.locator("main form [type=submit]").click()
+    page.wait_for_url(f"**/cases/{number}")
+    assert (live.office.read(number).state, live.office.read(number).station.code) == ("measured", "DEMO-A001")
