@@ -1,6 +1,7 @@
 """The ``emfdesk`` command."""
 
 import importlib
+import io
 import pkgutil
 import sys
 
@@ -25,6 +26,8 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a name's rare character
     try:
         build_app()(prog_name="emfdesk")
     except (InvalidInput, OSError) as refusal:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 _OWN_LOGGERS = ("actions", "documents", "emfdesk", "formats", "notifications", "storage", "tasks", "web")
-_SECRETS = re.compile(r"(?:(?<=/track/)|(?<=/password/))\S+|[^\s@<>]+@[^\s@<>]+|(?<=[?&])\w+=\S+")
+_SECRETS = re.compile(r"(?:(?<=/track/)|(?<=/password/)|(?<=/feeds/))\S+|[^\s@<>]+@[^\s@<>]+|(?<=[?&])\w+=\S+")
 _MAX_CAUSES = 5
 
 

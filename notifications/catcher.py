@@ -1,4 +1,4 @@
-"""The demo's mail server: it listens on loopback, keeps every mail in a folder, and passes nothing on."""
+"""The demo's mail server: it keeps every mail in a folder and passes nothing on."""
 
 import asyncio
 import re
@@ -38,14 +38,14 @@ class CaughtMail:
 class LoopbackSmtp:
     """An aiosmtpd server on a thread of its own. Port 0 takes a free one, which it keeps if started again."""
 
-    def __init__(self, protocol: Callable[[], asyncio.Protocol], port: int = 0) -> None:
-        self.port = port
+    def __init__(self, protocol: Callable[[], asyncio.Protocol], port: int = 0, host: str = "127.0.0.1") -> None:
+        self.port, self.host = port, host
         self._protocol = protocol
         self._running: tuple[asyncio.AbstractEventLoop, threading.Thread, asyncio.Server] | None = None
 
     @property
     def url(self) -> str:
-        return f"smtp://127.0.0.1:{self.port}"
+        return f"smtp://{self.host}:{self.port}"
 
     def start(self) -> Self:
         if self._running is not None:
@@ -75,7 +75,7 @@ class LoopbackSmtp:
         self.stop()
 
     async def _listen(self) -> asyncio.Server:
-        return await asyncio.get_running_loop().create_server(self._protocol, "127.0.0.1", self.port)
+        return await asyncio.get_running_loop().create_server(self._protocol, self.host, self.port)
 
     async def _shut(self, server: asyncio.Server) -> None:
         server.close()
@@ -96,8 +96,8 @@ def _end(loop: asyncio.AbstractEventLoop, thread: threading.Thread) -> None:
 
 
 class Catcher(LoopbackSmtp):
-    def __init__(self, folder: Path, port: int = 0) -> None:
-        super().__init__(lambda: SMTP(self, hostname="localhost"), port)
+    def __init__(self, folder: Path, port: int = 0, host: str = "127.0.0.1") -> None:
+        super().__init__(lambda: SMTP(self, hostname="localhost"), port, host)
         self.folder = folder
         folder.mkdir(parents=True, exist_ok=True)
 

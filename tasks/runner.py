@@ -64,6 +64,9 @@ class Runner:
                 self._held.pop((queue_name, row_id), None)
         return 0
 
+    def is_busy(self) -> bool:
+        return bool(self._held)
+
     def extend_leases(self) -> None:
         with self._lock:
             held = list(self._held.values())

@@ -4,10 +4,12 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Self
 
 import dramatiq
 from dramatiq.brokers.stub import StubBroker
+from redis import Redis, RedisError
 
 from actions.mailroom.receiving import read_mailbox
 from notifications.imap import ImapServer
@@ -29,10 +31,9 @@ def _broker(redis_url: str | None) -> dramatiq.Broker:
     """No middleware: retries, delays and time limits are rows in the database."""
     if not redis_url:
         return StubBroker(middleware=[])
-    import redis
     from dramatiq.brokers.redis import RedisBroker
 
-    client = redis.Redis.from_url(redis_url, socket_timeout=5, socket_connect_timeout=2)
+    client = Redis.from_url(redis_url, socket_timeout=5, socket_connect_timeout=2)
     return RedisBroker(client=client, middleware=[], namespace="emfdesk")  # type: ignore[no-untyped-call]
 
 
@@ -69,8 +70,13 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._stopping.set()
         self._runner.desk.committed.set()
+        deadline = time.monotonic() + _FINISH_S
+        while self._runner.is_busy() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        # What is left is handing messages back to the broker, which may be down and need not have them.
         for pool in self._pools:
-            pool.stop(timeout=_FINISH_S * 1000)
+            with suppress(RedisError):
+                pool.stop(timeout=1000)
         self._stopped.set()
         for thread in self._threads:
             thread.join(timeout=5)

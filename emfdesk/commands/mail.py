@@ -3,14 +3,16 @@
 import json
 import os
 import sys
+import threading
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from emfdesk.commands.serve import Host, Port
 from language import InvalidInput
 
-group = typer.Typer(help="Read bounces and replies.", no_args_is_help=True, rich_markup_mode=None)
+group = typer.Typer(help="Read bounces and replies, or catch mail.", no_args_is_help=True, rich_markup_mode=None)
 
 
 def register(app: typer.Typer) -> None:
@@ -59,6 +61,17 @@ def receive_file(
     except (*UNAVAILABLE, Stale):
         typer.echo("emfdesk: the database is unavailable", err=True)
         raise typer.Exit(os.EX_TEMPFAIL) from None
+
+
+@group.command("catch")
+def catch(port: Port = 2525, host: Host = "127.0.0.1") -> None:
+    """Be a mail server for trials: keep each mail as a file under the data folder's mail/, and pass none on."""
+    from emfdesk.settings import load_settings
+    from notifications.catcher import Catcher
+
+    with Catcher(load_settings().data_dir / "mail", port, host) as catcher:
+        print(f"Catching mail on {catcher.url} in {catcher.folder}", flush=True)
+        threading.Event().wait()
 
 
 def read_mail_file(file: Path) -> bytes:

@@ -6,8 +6,8 @@ import typer
 
 from language import InvalidInput
 
-Host = Annotated[str, typer.Option(help="The address to listen on.")]
-Port = Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")]
+Host = Annotated[str, typer.Option(envvar="EMFDESK_LISTEN_HOST", help="The address to listen on.")]
+Port = Annotated[int, typer.Option(min=1, max=65535, envvar="EMFDESK_LISTEN_PORT", help="The port to listen on.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -24,7 +24,10 @@ def register(app: typer.Typer) -> None:
     @app.command()
     def worker(
         health_port: Annotated[
-            int | None, typer.Option(min=1, max=65535, help="Answer health checks on this loopback port.")
+            int | None,
+            typer.Option(
+                min=1, max=65535, envvar="EMFDESK_HEALTH_PORT", help="Answer health checks on this loopback port."
+            ),
         ] = None,
     ) -> None:
         """Run the workers and timers of the shared mode. Any number may run, on any machines."""

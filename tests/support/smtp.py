@@ -97,6 +97,9 @@ class SmtpSink(LoopbackSmtp):
         login = ":".join(quote(part, safe="") for part in self.login) + "@" if self.login else ""
         return f"{_SCHEMES[self.security]}://{login}127.0.0.1:{self.port}"
 
+    def keep(self, sender, recipient, raw):
+        self.messages.append(Received(sender, recipient, raw))
+
     def to(self, recipient):
         return [message for message in self.messages if message.recipient == recipient]
 
@@ -146,7 +149,8 @@ class SmtpSink(LoopbackSmtp):
     async def handle_DATA(self, server, session, envelope):
         if reply := await self._misbehave(server, "data", envelope.rcpt_tos):
             return reply
-        self.messages.extend(Received(envelope.mail_from, to, envelope.original_content) for to in envelope.rcpt_tos)
+        for recipient in envelope.rcpt_tos:
+            self.keep(envelope.mail_from, recipient, envelope.original_content)
         return await self._misbehave(server, "stored", envelope.rcpt_tos) or "250 2.0.0 Queued"
 
     def _add(self, fault):

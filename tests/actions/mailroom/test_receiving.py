@@ -35,9 +35,8 @@ def failed(office):
 
 
 def notes_seen(office, who, number):
-    response = office.api(who).get(f"/cases/{number}/notes")
-    assert response.status_code == 200
-    return response.text
+    response = office.api(who).get(f"/cases/{number}")
+    return str(response.json()["notes"])
 
 
 def test_a_bounce_fails_its_notice_once_and_asks_its_keeper_even_on_an_archived_case(office, smtp):
