@@ -15,6 +15,7 @@ from documents.pdf import FormRenderer
 from notifications.compose import Composer
 from storage.database import Contention, Database
 from storage.directory import Directory, current_directory, touch
+from storage.prepared import insert_all
 from workflow.calendar import taipei_date
 from workflow.policy import Policy
 from workflow.refusals import Stale
@@ -86,11 +87,10 @@ class Work:
         self._directory = None
 
     def add(self, table: sa.Table, row: dict[str, Any]) -> None:
-        """Insert at the commit, in one statement per table. A table's rows must all have the same keys."""
+        """Insert at the commit. A table's rows must all have the same keys."""
         self._rows.setdefault(table, []).append(row)
         self.wrote_rows = True
 
     def flush(self) -> None:
-        for table, rows in self._rows.items():
-            self.connection.execute(table.insert(), rows)
+        insert_all(self.connection, self._rows)
         self._rows.clear()

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from actions.complaints.views import EventView, FormView
 from actions.desk import Work
 from storage.columns import Row
+from storage.prepared import Prepared
 from storage.tables.accounts import users
 from storage.tables.history import event_details, events
 from storage.tables.outbox import documents, notices
@@ -17,14 +18,14 @@ def _since(table: sa.Table) -> tuple[sa.ColumnElement[bool], ...]:
 
 
 _ASSIGNEES = sa.select(users.c.id, users.c.name).where(users.c.id.in_(sa.bindparam("ids", expanding=True)))
-_EVENTS = (
+_EVENTS = Prepared(
     sa.select(events, event_details.c.body, users.c.name.label("user"))
     .outerjoin(event_details, (event_details.c.subject == events.c.subject) & (event_details.c.seq == events.c.seq))
     .outerjoin(users, users.c.id == events.c.user_id)
     .where(*_since(events))
     .order_by(events.c.seq)
 )
-_FORMS = (
+_FORMS = Prepared(
     sa.select(
         *documents.c["id", "kind", "revision", "seq", "state", "sha256", "missing_glyphs"],
         documents.c.created_at.label("issued_at"),
@@ -32,7 +33,7 @@ _FORMS = (
     .where(*_since(documents))
     .order_by(documents.c.seq, documents.c.kind)
 )
-_NOTICES = (
+_NOTICES = Prepared(
     sa.select(
         *notices.c["id", "seq", "kind", "party", "organisation_id", "address", "state", "sent_at", "error"],
         *notices.c["documents", "keeper_id"],
@@ -45,13 +46,13 @@ _NOTICES = (
 def events_of(work: Work, number: str, since: int = 0) -> list[EventView]:
     found = [
         EventView(
-            **{name: row._mapping[name] for name in ("seq", "at", "action", "from_state", "to_state", "role", "user")},
+            **{name: getattr(row, name) for name in ("seq", "at", "action", "from_state", "to_state", "role", "user")},
             organisation=work.directory.name_of(row.organisation_id),
             data={name: value for name, value in row.data.items() if name != "forms"},
             reason=(row.body or {}).get("reason"),
             remark=(row.body or {}).get("remark"),
         )
-        for row in work.connection.execute(_EVENTS, {"number": number, "since": since})
+        for row in _EVENTS.all(work.connection, {"number": number, "since": since})
     ]
     if handed := [event.data for event in found if "assignee" in event.data]:
         people = work.connection.execute(_ASSIGNEES, {"ids": [data["assignee"] for data in handed]})
@@ -62,8 +63,8 @@ def events_of(work: Work, number: str, since: int = 0) -> list[EventView]:
 
 
 def forms_of(work: Work, number: str, since: int = 0) -> list[FormView]:
-    return [FormView(**row) for row in work.connection.execute(_FORMS, {"number": number, "since": since}).mappings()]
+    return [FormView(**row._asdict()) for row in _FORMS.all(work.connection, {"number": number, "since": since})]
 
 
 def notices_of(work: Work, number: str, since: int = 0) -> Sequence[Row]:
-    return work.connection.execute(_NOTICES, {"number": number, "since": since}).all()
+    return _NOTICES.all(work.connection, {"number": number, "since": since})

@@ -23,6 +23,7 @@ from actions.registry.stations import save_station
 from emfdesk.demo import cast
 from storage.queues import JOBS
 from storage.tables.history import events
+from storage.tables.outbox import jobs
 from tests.support.office import Office, example, furnish
 from tests.support.postgres import PostgresServer
 from tests.support.shared import PROJECT
@@ -48,8 +49,7 @@ def case_runner(office: Office) -> Callable[[int], float]:
         perform(desk, operator, number, "reply", reply)
         perform(desk, agency, number, "report", report)
         paused = time.perf_counter()
-        with desk.database.read() as connection:
-            ((job, _),) = JOBS.due(connection, desk.clock(), 2)  # the relay's part
+        ((job,),) = office.rows(sa.select(jobs.c.id).where(jobs.c.kind == "calculate"))  # the relay's part
         start += time.perf_counter() - paused
         office.runner.run(JOBS.name, job)
         perform(desk, operator, number, "deliver", deliver)

@@ -48,7 +48,14 @@ def invented_stations(count: int) -> Iterator[Station]:
             if (made := made + 1) > count:
                 return
             carriers = f"{chance.choice((780, 950))}/10、{chance.choice((1840, 2140, 2650))}/20"
-            yield f"B{made:07}", f"{road}{made}站", operator, f"{address}{chance.randint(3, 15)}樓頂", *position, carriers
+            yield (
+                f"B{made:07}",
+                f"{road}{made}站",
+                operator,
+                f"{address}{chance.randint(3, 15)}樓頂",
+                *position,
+                carriers,
+            )
 
 
 def timed_import(file: Path, folder: Path) -> dict[str, float]:

@@ -8,22 +8,26 @@ from typing import Any
 import sqlalchemy as sa
 
 from storage.database import upsert
+from storage.prepared import Prepared
 from storage.tables.bookkeeping import files, registers
 
 # The row stays locked until the commit, and a rollback gives the number back; a sequence would leave a gap.
-_NEXT_SERIAL = sa.text(
-    "INSERT INTO serials (series, last) VALUES (:series, 1) "
-    "ON CONFLICT (series) DO UPDATE SET last = serials.last + 1 RETURNING last"
+_NEXT_SERIAL = Prepared(
+    sa.text(
+        "INSERT INTO serials (series, last) VALUES (:series, 1) "
+        "ON CONFLICT (series) DO UPDATE SET last = serials.last + 1 RETURNING last"
+    ).columns(last=sa.Integer)
 )
-_REGISTER = sa.select(registers.c.value).where(registers.c.name == sa.bindparam("name"))
+_REGISTER = Prepared(sa.select(registers.c.value).where(registers.c.name == sa.bindparam("name")))
 
 
 def next_serial(connection: sa.Connection, series: str) -> int:
-    return int(connection.execute(_NEXT_SERIAL, {"series": series}).scalar_one())
+    return int(_NEXT_SERIAL.one(connection, {"series": series}).last)
 
 
 def read_register(connection: sa.Connection, name: str) -> Any:
-    return connection.scalar(_REGISTER, {"name": name})
+    row = _REGISTER.first(connection, {"name": name})
+    return row.value if row else None
 
 
 def write_register(connection: sa.Connection, name: str, value: Any) -> None:

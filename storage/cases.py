@@ -6,9 +6,20 @@ from datetime import date
 import sqlalchemy as sa
 
 from storage.docket import Docket
+from storage.prepared import Prepared
 from storage.tables.cases import applicants, cases
 
-_APPLICANT = applicants.select().where(applicants.c.case_id == sa.bindparam("case_id"))
+_APPLICANT = Prepared(applicants.select().where(applicants.c.case_id == sa.bindparam("case_id")))
+_SHARING = Prepared(
+    cases.select()
+    .where(
+        cases.c.measurement_id == sa.bindparam("measurement_id"),
+        cases.c.id != sa.bindparam("but"),
+        cases.c.erased_on.is_(None),
+    )
+    .order_by(cases.c.id)
+)
+_LINK = Prepared(sa.select(applicants.c.link_token).join(cases).where(cases.c.number == sa.bindparam("number")))
 
 
 @dataclass(kw_only=True)
@@ -55,12 +66,15 @@ class Applicant:
     link_token: str | None
 
 
+def cases_sharing(connection: sa.Connection, measurement_id: int, *, but: int = 0) -> list[Case]:
+    """Those not erased, oldest first."""
+    return [Case(**row._asdict()) for row in _SHARING.all(connection, {"measurement_id": measurement_id, "but": but})]
+
+
 def applicant_of(connection: sa.Connection, case_id: int) -> Applicant:
-    return Applicant(**connection.execute(_APPLICANT, {"case_id": case_id}).mappings().one())
+    return Applicant(**_APPLICANT.one(connection, {"case_id": case_id})._asdict())
 
 
 def link_token_of(connection: sa.Connection, number: str) -> str | None:
-    token: str | None = connection.scalar(
-        sa.select(applicants.c.link_token).join(cases).where(cases.c.number == number)
-    )
-    return token
+    row = _LINK.first(connection, {"number": number})
+    return row.link_token if row else None

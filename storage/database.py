@@ -9,11 +9,14 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 import sqlalchemy as sa
+from pydantic_core import from_json
 from sqlalchemy.dialects import postgresql, sqlite
 
 from language import InvalidInput
+from storage.prepared import Prepared
 
 _encode_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
+_BEGIN_WRITING = Prepared(sa.text("BEGIN IMMEDIATE").columns())
 _RETRY_SQLSTATES = {"40001", "40P01"}  # serialisation failure, deadlock
 
 UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
@@ -48,6 +51,11 @@ def _refuse_closed(connection: Any, *_: object) -> None:
         raise sa.exc.DisconnectionError
 
 
+def _leave_autocommit(connection: Any, *_: object) -> None:
+    if connection.autocommit:
+        connection.autocommit = False
+
+
 def fault_words(error: Exception) -> str:
     """The driver's first line, for a terminal. The lines after it can quote a row."""
     return str(getattr(error, "orig", error)).partition("\n")[0]
@@ -76,6 +84,7 @@ class Database:
         self.engine = sa.create_engine(
             parsed,
             json_serializer=_encode_json,
+            json_deserializer=from_json,
             hide_parameters=True,  # errors are logged, and parameters are personal data
             # Opened as needed. There are more than the web's threads, so that no request waits for one.
             pool_size=20,
@@ -89,10 +98,22 @@ class Database:
             sa.event.listen(self.engine, "connect", _prepare_sqlite)
         else:
             sa.event.listen(self.engine, "checkout", _refuse_closed)
+            sa.event.listen(self.engine, "checkout", _leave_autocommit)
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
+        """No transaction: each statement sees what is committed by then."""
         with self.engine.connect() as connection:
+            if not self.is_sqlite:
+                # Spares two round trips, and the rollback at which psycopg forgets its prepared statements.
+                connection.connection.dbapi_connection.autocommit = True  # type: ignore[union-attr]
+            yield connection
+
+    @contextmanager
+    def snapshot(self) -> Iterator[sa.Connection]:
+        """For reads that must agree with each other, or that stream."""
+        with self.engine.connect() as connection:
+            connection.exec_driver_sql("BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             yield connection
 
     @contextmanager
@@ -102,7 +123,7 @@ class Database:
             with self._turn, self.engine.begin() as connection:
                 if self.is_sqlite:
                     # A deferred transaction that reads and then writes can lose a concurrent update.
-                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                    _BEGIN_WRITING.run(connection, {})
                 yield connection
         except sa.exc.DBAPIError as error:
             if getattr(error.orig, "sqlstate", None) in _RETRY_SQLSTATES:

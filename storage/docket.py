@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 import sqlalchemy as sa
 
 from storage.database import Contention
+from storage.prepared import Prepared
 from workflow.machine import NEW
 
 
@@ -34,8 +35,8 @@ class Docket:
 
     @classmethod
     def by_number(cls, connection: sa.Connection, number: str) -> Self | None:
-        row = connection.execute(_select_by_number(cls.table), {"number": number}).mappings().first()
-        return cls(**row) if row else None
+        row = _select_by_number(cls.table).first(connection, {"number": number})
+        return cls(**row._asdict()) if row else None
 
     @classmethod
     def where(cls, connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[Self]:
@@ -47,10 +48,10 @@ class Docket:
         values = self._values()
         if not self.id:
             del values["id"]
-            self.id = values["id"] = connection.execute(_insert(self.table), values).scalar_one()
+            self.id = values["id"] = _insert(self.table).one(connection, values).id
         elif changed := {name: value for name, value in values.items() if value != self._stored[name]}:
             guard = {"docket_id": self.id, "read_version": self._stored["version"]}
-            if connection.execute(_update(self.table), changed | guard).rowcount != 1:
+            if _update(self.table).run(connection, changed | guard) != 1:
                 raise Contention
         self._stored = values
 
@@ -61,17 +62,16 @@ def _field_names(table: sa.Table) -> tuple[str, ...]:
 
 
 @cache
-def _select_by_number(table: sa.Table) -> sa.Executable:
-    return table.select().where(table.c.number == sa.bindparam("number"))
+def _select_by_number(table: sa.Table) -> Prepared:
+    return Prepared(table.select().where(table.c.number == sa.bindparam("number")))
 
 
 @cache
-def _insert(table: sa.Table) -> sa.Executable:
-    return table.insert().returning(table.c.id)
+def _insert(table: sa.Table) -> Prepared:
+    return Prepared(table.insert().returning(table.c.id))
 
 
 @cache
-def _update(table: sa.Table) -> sa.Executable:
-    return table.update().where(
-        table.c.id == sa.bindparam("docket_id"), table.c.version == sa.bindparam("read_version")
-    )
+def _update(table: sa.Table) -> Prepared:
+    unchanged = (table.c.id == sa.bindparam("docket_id"), table.c.version == sa.bindparam("read_version"))
+    return Prepared(table.update().where(*unchanged))

@@ -6,20 +6,20 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from storage.columns import Row
+from storage.prepared import Prepared
 from storage.tables.measurements import measurements, reports
 from workflow.complaint.states import CANCELLED, State
 from workflow.complaint.yearly import free_from
 
-_BY_ID = measurements.select().where(measurements.c.id == sa.bindparam("id"))
-_OF_STATION = (
+_BY_ID = Prepared(measurements.select().where(measurements.c.id == sa.bindparam("id")))
+_OF_STATION = Prepared(
     measurements.select()
     .where(measurements.c.station_id == sa.bindparam("station_id"), measurements.c.state != CANCELLED)
     .order_by(measurements.c.id.desc())
 )
-_INSERT = measurements.insert().returning(measurements.c.id)
-_UPDATE = measurements.update().where(measurements.c.id == sa.bindparam("measurement_id"))
-_REPORT = sa.select(reports.c.body, reports.c.result).where(reports.c.id == sa.bindparam("id"))
+_INSERT = Prepared(measurements.insert().returning(measurements.c.id))
+_UPDATE = Prepared(measurements.update().where(measurements.c.id == sa.bindparam("measurement_id")))
+_REPORT = Prepared(sa.select(reports.c.body, reports.c.result).where(reports.c.id == sa.bindparam("id")))
 
 
 @dataclass(kw_only=True)
@@ -45,20 +45,20 @@ class Measurement:
 
     def insert(self, connection: sa.Connection) -> None:
         values = {name: value for name, value in vars(self).items() if name != "id"}
-        self.id = connection.execute(_INSERT, values).scalar_one()
+        self.id = _INSERT.one(connection, values).id
 
     def update(self, connection: sa.Connection, **changes: Any) -> None:
-        connection.execute(_UPDATE, changes | {"measurement_id": self.id})
+        _UPDATE.run(connection, changes | {"measurement_id": self.id})
         vars(self).update(changes)
 
 
 def measurement_by_id(connection: sa.Connection, measurement_id: int) -> Measurement:
-    return Measurement(**connection.execute(_BY_ID, {"id": measurement_id}).mappings().one())
+    return Measurement(**_BY_ID.one(connection, {"id": measurement_id})._asdict())
 
 
 def measurements_of(connection: sa.Connection, station_id: int) -> list[Measurement]:
     """Newest first, without the cancelled."""
-    return [Measurement(**row) for row in connection.execute(_OF_STATION, {"station_id": station_id}).mappings()]
+    return [Measurement(**row._asdict()) for row in _OF_STATION.all(connection, {"station_id": station_id})]
 
 
 def standing_measurement(connection: sa.Connection, station_id: int, today: date) -> Measurement | None:
@@ -67,6 +67,6 @@ def standing_measurement(connection: sa.Connection, station_id: int, today: date
     return max(standing, key=lambda each: each.free_on or date.max, default=None)
 
 
-def stored_report(connection: sa.Connection, report_id: int) -> Row:
+def stored_report(connection: sa.Connection, report_id: int) -> Any:
     """Its ``body`` and ``result``."""
-    return connection.execute(_REPORT, {"id": report_id}).one()
+    return _REPORT.one(connection, {"id": report_id})

@@ -11,6 +11,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from storage.columns import Row, literal
+from storage.prepared import Prepared
 from storage.tables.outbox import documents, jobs, notices, timers
 
 WAITING, FAILED = "waiting", "failed"
@@ -30,21 +31,18 @@ class Claim:
     queue: "Queue"
     row: Row
 
-    def _mine(self) -> sa.ColumnElement[bool]:
-        table = self.queue.table
-        return sa.and_(table.c.id == self.row.id, table.c.lease == self.row.lease, table.c.state == WAITING)
+    def _mine(self) -> dict[str, Any]:
+        return {"row_id": self.row.id, "held": self.row.lease}
 
     def extend(self, connection: sa.Connection, now: datetime) -> None:
-        connection.execute(self.queue.table.update().where(self._mine()).values(due_at=now + LEASE))
+        self.queue.update_held.run(connection, self._mine() | {"due_at": now + LEASE})
 
     def release(self, connection: sa.Connection, **changes: Any) -> bool:
         """False if the lease was lost meanwhile, or the row cancelled."""
-        return bool(
-            connection.execute(self.queue.table.update().where(self._mine()).values(lease=None, **changes)).rowcount
-        )
+        return bool(self.queue.update_held.run(connection, self._mine() | changes | {"lease": None}))
 
     def delete(self, connection: sa.Connection) -> bool:
-        return bool(connection.execute(self.queue.table.delete().where(self._mine())).rowcount)
+        return bool(self.queue.delete_held.run(connection, self._mine()))
 
 
 class Queue:
@@ -55,11 +53,16 @@ class Queue:
             sa.select(table.c.id, table.c.due_at).where(*is_due).order_by(table.c.due_at).limit(sa.bindparam("most"))
         )
         self._stranded = self._due.where(table.c.lease.is_not(None))
-        self._claim = (
+        self._claim = Prepared(
             table.update()
             .where(table.c.id == sa.bindparam("row_id"), *is_due)
             .values(attempts=table.c.attempts + 1)
             .returning(*table.c)
+        )
+        held = (table.c.id == sa.bindparam("row_id"), table.c.lease == sa.bindparam("held"), table.c.state == WAITING)
+        self.update_held, self.delete_held = (
+            Prepared(table.update().where(*held)),
+            Prepared(table.delete().where(*held)),
         )
 
     def due(self, connection: sa.Connection, now: datetime, most: int) -> list[tuple[Any, datetime]]:
@@ -72,7 +75,7 @@ class Queue:
 
     def claim(self, connection: sa.Connection, row_id: int | str, now: datetime) -> Claim | None:
         values = {"row_id": row_id, "now": now, "due_at": now + LEASE, "lease": secrets.token_hex(8)}
-        row = connection.execute(self._claim, values).first()
+        row = self._claim.first(connection, values)
         return Claim(self, row) if row else None
 
     def revive(self, connection: sa.Connection, now: datetime, *which: sa.ColumnElement[bool]) -> int:

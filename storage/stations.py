@@ -5,11 +5,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from storage.prepared import Prepared
 from storage.tables.stations import stations
 
-_BY_ID = stations.select().where(stations.c.id == sa.bindparam("id"))
-_BY_CODE = stations.select().where(stations.c.code == sa.bindparam("code"))
-_LOCKED = _BY_ID.with_for_update(key_share=True)
+_BY_ID = Prepared(stations.select().where(stations.c.id == sa.bindparam("id")))
+_BY_CODE = Prepared(stations.select().where(stations.c.code == sa.bindparam("code")))
+_LOCKED = Prepared(stations.select().where(stations.c.id == sa.bindparam("id")).with_for_update(key_share=True))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,9 +32,9 @@ class Station:
 
 def station_by_id(connection: sa.Connection, station_id: int, *, lock: bool = False) -> Station:
     """The lock puts everything done to the station's measurements in one order."""
-    return Station(**connection.execute(_LOCKED if lock else _BY_ID, {"id": station_id}).mappings().one())
+    return Station(**(_LOCKED if lock else _BY_ID).one(connection, {"id": station_id})._asdict())
 
 
 def station_by_code(connection: sa.Connection, code: str) -> Station | None:
-    row = connection.execute(_BY_CODE, {"code": code}).mappings().first()
-    return Station(**row) if row else None
+    row = _BY_CODE.first(connection, {"code": code})
+    return Station(**row._asdict()) if row else None

@@ -85,9 +85,7 @@ def _check(draft: Path, name: Path) -> None:
 
 
 def _copy(source: Database, target: Database) -> dict[str, int]:
-    with source.read() as reading:
-        if not source.is_sqlite:
-            reading.execution_options(isolation_level="REPEATABLE READ")
+    with source.snapshot() as reading:
         if not is_current(reading):
             raise InvalidInput.of(
                 "資料庫的結構不是這個版本的。請以建立它的版本備份，或先執行 emfdesk migrate。",

@@ -8,19 +8,21 @@ import sqlalchemy as sa
 
 from actions.desk import Work
 from actions.journal import Entry
-from storage.cases import Applicant, Case, applicant_of
+from storage.cases import Applicant, Case, applicant_of, cases_sharing
 from storage.directory import Organisation
 from storage.measurements import Measurement, measurement_by_id
 from storage.notices import TOLD
+from storage.prepared import Prepared
 from storage.stations import Station, station_by_id
-from storage.tables.cases import cases
 from storage.tables.outbox import notices
 from workflow.complaint.flow import FLOW, MUST_BE_TOLD, Facts
 from workflow.complaint.states import State
 from workflow.roles import Role
 
-_DUTIES = sa.select(notices.c.party, notices.c.state).where(
-    notices.c.subject == sa.bindparam("number"), notices.c.seq == sa.bindparam("seq"), notices.c.duty
+_DUTIES = Prepared(
+    sa.select(notices.c.party, notices.c.state).where(
+        notices.c.subject == sa.bindparam("number"), notices.c.seq == sa.bindparam("seq"), notices.c.duty
+    )
 )
 
 
@@ -68,14 +70,14 @@ class CaseFile:
 
     def others_sharing(self) -> list["CaseFile"]:
         station, measurement = self.measured()
-        sharing = (cases.c.measurement_id == measurement.id, cases.c.id != self.case.id, cases.c.erased_on.is_(None))
-        others = [CaseFile(self.work, case) for case in Case.where(self.work.connection, *sharing)]
+        sharing = cases_sharing(self.work.connection, measurement.id, but=self.case.id)
+        others = [CaseFile(self.work, case) for case in sharing]
         for other in others:
             other.station, other.measurement = station, measurement
         return others
 
     def untold(self) -> tuple[Role, ...]:
-        rows = self.work.connection.execute(_DUTIES, {"number": self.case.number, "seq": self.case.duty_seq}).all()
+        rows = _DUTIES.all(self.work.connection, {"number": self.case.number, "seq": self.case.duty_seq})
         told = {row.party for row in rows} - {row.party for row in rows if row.state not in TOLD}
         return tuple(party for party in MUST_BE_TOLD if party not in told)
 

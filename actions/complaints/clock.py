@@ -5,11 +5,14 @@ import sqlalchemy as sa
 from actions.complaints.case_file import CaseFile
 from actions.complaints.reminders import TO_OPERATOR, cancel_reminders, start_reminders, stop_reminders
 from actions.journal import Entry
+from storage.prepared import Prepared
 from storage.tables.cases import dispatches
 from workflow.complaint.deadlines import REPLY, day_zero, waiting_for
 from workflow.roles import Role
 
-_RUNNING = dispatches.update().where(dispatches.c.case_id == sa.bindparam("case"), dispatches.c.closed_on.is_(None))
+_RUNNING = Prepared(
+    dispatches.update().where(dispatches.c.case_id == sa.bindparam("case"), dispatches.c.closed_on.is_(None))
+)
 
 
 def restart_clock(file: CaseFile, entry: Entry) -> None:
@@ -17,7 +20,7 @@ def restart_clock(file: CaseFile, entry: Entry) -> None:
     task = waiting_for(case.state, insisted=case.insisted, measurement_state=measurement.state if measurement else None)
     was_waiting_for = case.task
     if was_waiting_for == REPLY.name and task is not REPLY:
-        work.connection.execute(_RUNNING, {"case": case.id, "closed_on": work.today, "outcome": entry.action})
+        _RUNNING.run(work.connection, {"case": case.id, "closed_on": work.today, "outcome": entry.action})
         stop_reminders(work, case)
     if task is None:
         case.task = case.holder = case.holder_id = case.task_start = case.task_county = case.due_on = None
@@ -51,4 +54,4 @@ def hand_over_clock(file: CaseFile) -> None:
         return
     cancel_reminders(file.work, case.number, TO_OPERATOR)
     if case.due_on >= file.work.today:
-        file.work.connection.execute(_RUNNING, {"case": case.id, "operator_id": case.operator_id})
+        _RUNNING.run(file.work.connection, {"case": case.id, "operator_id": case.operator_id})

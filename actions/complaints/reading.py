@@ -17,6 +17,7 @@ from actions.rendering import Download, rendered_form
 from storage.cases import Case
 from storage.columns import Row
 from storage.measurements import standing_measurement
+from storage.prepared import Prepared
 from storage.tables.cases import cases
 from workflow.complaint.deadlines import TASKS
 from workflow.complaint.flow import FLOW
@@ -34,7 +35,7 @@ _SHOWN_TO_AGENCY = frozenset(
 )
 # Between the applicant, the window and NCC.
 _KEPT_FROM_OPERATOR = frozenset({"link_replaced", "data_requested", "data_request_granted", "data_request_refused"})
-_SIBLINGS = (
+_SIBLINGS = Prepared(
     sa.select(cases.c.number)
     .where(sa.or_(cases.c.id == sa.bindparam("first"), cases.c.sibling_of == sa.bindparam("first")))
     .order_by(cases.c.id)
@@ -60,7 +61,7 @@ def _notice(actor: Actor, row: Row) -> views.NoticeView:
     # The mail server's words usually quote the address.
     private = row.party == Role.APPLICANT and actor.role not in _OVERSEERS
     return views.NoticeView(
-        **{name: row._mapping[name] for name in ("id", "seq", "kind", "party", "state", "sent_at")},
+        **{name: getattr(row, name) for name in ("id", "seq", "kind", "party", "state", "sent_at")},
         address=None if private else row.address,
         error=None if private else row.error,
         forms=row.documents,
@@ -123,7 +124,7 @@ def view_of(work: Work, case: Case) -> views.CaseView:
     applicant, station, measurement, task = file.applicant, file.station, file.measurement, _task(work, case)
     history, forms, notices = _records(work, case)
     offers = _offers(file)
-    family = work.connection.scalars(_SIBLINGS, {"first": case.sibling_of or case.id}) if role in _OVERSEERS else ()
+    family = _SIBLINGS.all(work.connection, {"first": case.sibling_of or case.id}) if role in _OVERSEERS else ()
     copied = ("number", "state", "version", "received_on", "dispatched_on", "replied_on", "ended_on", "erased_on")
     return views.CaseView(
         **{name: getattr(case, name) for name in (*copied, "county", "handling", "insisted")},
@@ -145,7 +146,7 @@ def view_of(work: Work, case: Case) -> views.CaseView:
         )
         if measurement
         else None,
-        siblings=[number for number in family if number != case.number],
+        siblings=[each.number for each in family if each.number != case.number],
         actions=[offer.action for offer in offers if not offer.obstacle],
         offers=offers,
         history=history,

@@ -9,6 +9,7 @@ from actions.desk import Work
 from actions.outbox import set_timer
 from storage.cases import Case
 from storage.notices import NoticeState
+from storage.prepared import Prepared
 from storage.tables.outbox import notices, timers
 from workflow.complaint.alarms import Alarm, Upcoming
 from workflow.office_hours import OfficeHours
@@ -25,7 +26,7 @@ TO_OPERATOR = sa.and_(
 )
 ALL = sa.or_(notices.c.kind.in_(NOTICE_OF.values()), TO_OPERATOR)
 
-_DROP = timers.delete().where(timers.c.subject == sa.bindparam("number"), timers.c.kind == TIMER)
+_DROP = Prepared(timers.delete().where(timers.c.subject == sa.bindparam("number"), timers.c.kind == TIMER))
 
 
 def office_hours(work: Work, county: str | None) -> OfficeHours:
@@ -43,8 +44,8 @@ def start_reminders(work: Work, case: Case) -> None:
 
 def drop_timer(work: Work, number: str) -> None:
     # Finding nothing may mean that we waited for a worker, whose next timer that statement could not yet see.
-    if not work.connection.execute(_DROP, {"number": number}).rowcount:
-        work.connection.execute(_DROP, {"number": number})
+    if not _DROP.run(work.connection, {"number": number}):
+        _DROP.run(work.connection, {"number": number})
 
 
 def stop_reminders(work: Work, case: Case) -> None:

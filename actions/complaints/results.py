@@ -14,9 +14,8 @@ from actions.measurements.forms import issue_explanation, issue_own_forms, issue
 from actions.measurements.report import AgencyReport, OwnReport, Revision
 from actions.outbox import start_job
 from language import InvalidInput, Text
-from storage.cases import Case
+from storage.cases import cases_sharing
 from storage.measurements import stored_report
-from storage.tables.cases import cases
 from workflow.complaint.states import Handling, State
 
 
@@ -55,7 +54,7 @@ def send_back(file: CaseFile, command: Reasoned) -> None:
 
 def _calculating(work: Work, payload: dict[str, Any]) -> CaseFile | None:
     """A case of the measurement, unless its report has been dealt with already."""
-    sharing = Case.where(work.connection, cases.c.measurement_id == payload["measurement"], cases.c.erased_on.is_(None))
+    sharing = cases_sharing(work.connection, payload["measurement"])
     if not sharing:
         return None
     file = CaseFile(work, sharing[0], lock=True)

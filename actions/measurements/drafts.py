@@ -14,6 +14,7 @@ from actions.desk import Desk, Work
 from formats.values import clean_text
 from language import InvalidInput
 from storage.database import upsert
+from storage.prepared import Prepared
 from storage.tables.measurements import report_drafts
 from workflow.complaint.flow import FLOW
 from workflow.refusals import NotFound
@@ -23,7 +24,8 @@ REPORTING_ACTIONS = ("report", "revise", "self_measure")
 MAX_DRAFT_CHARACTERS = 1_000_000
 _MAX_DEPTH = 6
 _KEY = (report_drafts.c.organisation_id == sa.bindparam("owner"), report_drafts.c.scope == sa.bindparam("about"))
-_READ, _DELETE = report_drafts.select().where(*_KEY), report_drafts.delete().where(*_KEY)
+_READ = report_drafts.select().where(*_KEY)
+_DELETE = Prepared(report_drafts.delete().where(*_KEY))
 
 
 class Draft(BaseModel):
@@ -63,7 +65,7 @@ def draft_of(file: CaseFile) -> Draft | None:
 
 
 def drop_draft(file: CaseFile) -> None:
-    file.work.connection.execute(_DELETE, _key(file))
+    _DELETE.run(file.work.connection, _key(file))
 
 
 def save_draft(desk: Desk, actor: Actor, number: str, action: str, body: Mapping[str, Any]) -> Draft:

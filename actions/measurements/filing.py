@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Any
 
+import sqlalchemy as sa
+
 from actions.complaints.case_file import CaseFile
 from actions.desk import Work
 from actions.measurements.assessment import Result
@@ -11,11 +13,13 @@ from actions.measurements.drafts import drop_draft
 from actions.measurements.files import SentFile, keep
 from actions.measurements.report import Report
 from calc.bounds import refuse_any
+from storage.prepared import Prepared
 from storage.tables.measurements import exceedances, report_files, reports
 
 # Kept as they were sent, so that a revision starts from the files and blanks and not from what was derived.
 _AS_ENTERED = {"instruments", "readings", "traces", "eirp", "eirp_limit_dbm", "top_view", "side_view", "photos"}
-_INSERT = reports.insert().returning(reports.c.id)
+_INSERT = Prepared(reports.insert().returning(reports.c.id))
+_UPDATE = Prepared(reports.update().where(reports.c.id == sa.bindparam("report_id")))
 
 
 def _keep_files(work: Work, report: Report) -> dict[str, Any]:
@@ -51,7 +55,7 @@ def _store(file: CaseFile, body: dict[str, Any], **owner: int) -> int:
     work = file.work
     drop_draft(file)
     row = {**owner, "organisation_id": work.actor.organisation_id, "submitted_at": work.now, "body": body}
-    report_id: int = work.connection.execute(_INSERT, row).scalar_one()
+    report_id: int = _INSERT.one(work.connection, row).id
     for sha256 in {each["sha256"] for each in body["files"]}:
         work.add(report_files, {"sha256": sha256, "report_id": report_id})
     return report_id
@@ -70,7 +74,7 @@ def file_own_report(file: CaseFile, report: Report) -> tuple[int, dict[str, Any]
 
 def record_result(file: CaseFile, report_id: int, result: Result) -> None:
     work = file.work
-    work.connection.execute(reports.update().where(reports.c.id == report_id).values(result=result))
+    _UPDATE.run(work.connection, {"report_id": report_id, "result": result})
     if not result["complies"]:
         row = {"report_id": report_id, "case_id": file.case.id, "operator_id": file.case.operator_id}
         work.add(exceedances, row | {"found_on": work.today})

@@ -3,7 +3,6 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 
@@ -49,14 +48,6 @@ class Survey:
         yield from self._files()
         yield from self._against(iter(earlier))
 
-    @contextmanager
-    def _snapshot(self) -> Iterator[sa.Connection]:
-        """So that an action between two reads is not taken for tampering."""
-        with self.desk.database.read() as connection:
-            sqlite = self.desk.database.is_sqlite
-            connection.exec_driver_sql("BEGIN" if sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-            yield connection
-
     def _batches(self, key: sa.Column[int] | sa.Column[str]) -> Iterator[Sequence[object]]:
         query = page = sa.select(key).order_by(key).limit(_BATCH)
         while True:
@@ -69,7 +60,7 @@ class Survey:
 
     def _check_batch(self, table: sa.Table, ids: Sequence[object]) -> list[Finding]:
         try:
-            with self._snapshot() as connection:
+            with self.desk.database.snapshot() as connection:  # or a live action could look like tampering
                 dockets = _load(connection, table, ids)
                 absent = [finding for docket in dockets for finding in _absent_files(connection, docket)]
             render = self._render if self._rerender and not absent else None
@@ -93,7 +84,7 @@ class Survey:
 
     def _gaps(self) -> Iterator[Finding]:
         """Serials have no gaps, so every number up to a series' last must be there; so must any with events."""
-        with self._snapshot() as connection:
+        with self.desk.database.snapshot() as connection:
             stored = [sa.exists().where(table.c.number == events.c.subject) for table in _docket_tables()]
             missing = set(connection.scalars(sa.select(events.c.subject).where(events.c.seq == 1, ~sa.or_(*stored))))
             series = connection.execute(serials.select()).all()
