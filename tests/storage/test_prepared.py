@@ -23,7 +23,7 @@ def closure(n):
 
 @pytest.mark.parametrize("count", [1, 3, 40])
 def test_rows_go_in_and_come_out_in_order_as_they_would_through_sqlalchemy(office, count):
-    day = {"day": date(2025, 7, 1), "working": False, "name": ""}
+    day = {"day": date(2025, 7, 1), "working": False, "name": "", "imported_at": MOMENT}
     with office.desk.database.write() as connection:
         insert_all(connection, {closures: [closure(n) for n in range(count)], calendar_days: [day]})
     for query in (closures.select().where(closures.c.entered_at == MOMENT).order_by("id"), calendar_days.select()):
@@ -35,7 +35,7 @@ def test_rows_go_in_and_come_out_in_order_as_they_would_through_sqlalchemy(offic
 
 
 def test_a_failure_is_sqlalchemys_error_without_the_values_and_rolls_everything_back(office):
-    day = {"day": date(2025, 7, 1), "working": False, "name": "private"}
+    day = {"day": date(2025, 7, 1), "working": False, "name": "private", "imported_at": MOMENT}
     with pytest.raises(sa.exc.IntegrityError) as failed, office.desk.database.write() as connection:
         insert_all(connection, {closures: [closure(0)]})
         insert_all(connection, {calendar_days: [day, day]})

@@ -7,6 +7,7 @@ from storage.columns import metadata
 from storage.tables.history import events
 
 
+@pytest.mark.filterwarnings("ignore:.*expression-based index")
 def test_the_migrations_build_the_tables_that_the_code_declares(office):
     with office.desk.database.read() as connection:
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
