@@ -130,7 +130,7 @@ def _copy_rows(reading: sa.Connection, writing: sa.Connection, table: sa.Table) 
     size = _FILES_AT_ONCE if any(isinstance(column.type, sa.LargeBinary) for column in columns) else _ROWS_AT_ONCE
     query, count = sa.select(*columns).order_by(*table.primary_key).execution_options(yield_per=size), 0
     for rows in reading.execute(query).mappings().partitions():
-        writing.execute(table.insert(), rows)
+        writing.execute(table.insert(), [dict(row) for row in rows])
         count += len(rows)
     return count
 
@@ -141,7 +141,7 @@ def _copy_forward_references(reading: sa.Connection, writing: sa.Connection, tab
     for name in _forward_references(table):
         query = sa.select(table.c[name], *keys).where(table.c[name].is_not(None))
         for rows in reading.execute(query.execution_options(yield_per=_ROWS_AT_ONCE)).mappings().partitions():
-            writing.execute(update, rows)
+            writing.execute(update, [dict(row) for row in rows])
 
 
 def _continue_ids(connection: sa.Connection, table: sa.Table) -> None:

@@ -51,7 +51,8 @@ def without_secrets(text: str) -> str:
 
 def read_reply(mail: Incoming) -> Reply:
     """Keeps the files that an upload could be, and names the rest."""
-    kept, refused = [], []
+    kept: list[Attachment] = []
+    refused = []
     for file in mail.attachments:
         name = without_secrets(file.filename)
         try:

@@ -50,7 +50,7 @@ class Service(ServerProcess):
         return [*EMFDESK, self.name]
 
     def is_ready(self):
-        return first_line(self.port, b"GET /healthz HTTP/1.0\r\n\r\n").startswith(b"HTTP/")
+        return first_line(self.port, b"GET /healthz HTTP/1.0\r\n\r\n")[9:12] == b"200"
 
     def memory_mb(self, measure="VmRSS"):
         """``VmHWM`` is the peak so far."""
