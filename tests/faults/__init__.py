@@ -1,0 +1,1 @@
+"""Drives cases through real processes while they and their servers fail, then checks that nothing was lost."""

@@ -1,0 +1,171 @@
+"""Compares what clients were told, the database and the mail received.
+
+It imports nothing of the product: it reads the tables by SQL, and has its own list of who must be told what.
+"""
+
+import collections
+import itertools
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+RESUME_WITHIN_S = 60
+UNKNOWN = "@unknown.example.test"
+
+_WINDOW, _NCC = "office@window.example.test", "office@ncc.example.test"
+_OPERATOR, _AGENCY, _APPLICANT = "engineer@alpha.example.test", "office@lab-one.example.test", "applicant"
+_REPORT = ("附表二", "附表三")
+_ANSWER = [(_NCC, ("第二聯",)), (_WINDOW, ("第二聯",)), (_APPLICANT, ("第三聯",))]
+_OWED = {
+    "log": [(_APPLICANT, ())],
+    "dispatch": [(_OPERATOR, ("第一聯",))],
+    "return": [(_WINDOW, ())],
+    "withdraw": [(_APPLICANT, ()), (_WINDOW, ()), (_OPERATOR, ())],
+    "coordinate": _ANSWER,
+    "share": _ANSWER,
+    "commission": [*_ANSWER, (_AGENCY, ())],
+    "repeat": [(_NCC, ())],
+    "calculated": [(_OPERATOR, _REPORT)],
+    "deliver": [(_NCC, ("第二聯", *_REPORT)), (_WINDOW, ("第二聯", *_REPORT)), (_APPLICANT, ("第四聯", *_REPORT))],
+}
+_FORMS = ("第一聯", "第二聯", "第三聯", "第四聯", *_REPORT)
+_QUERIES = {
+    "cases": "SELECT number, state, version, measurement_id, email FROM cases JOIN applicants ON case_id = id",
+    "events": "SELECT subject, seq, action, from_state, to_state FROM events ORDER BY subject, seq",
+    "notices": "SELECT subject, kind, address, state, attempts, message_key FROM notices",
+    "measurements": "SELECT id, station_id, repeat_reason FROM measurements ORDER BY id",
+    "reports": "SELECT measurement_id FROM reports",
+    "unfinished": "SELECT 'job', kind FROM jobs UNION ALL SELECT 'form', subject FROM documents WHERE pdf IS NULL "
+    "UNION ALL SELECT 'timer', kind FROM timers WHERE state = 'failed'",
+}
+
+
+@dataclass
+class Evidence:
+    told: list
+    statuses: dict
+    tables: dict
+    mail: list
+    resumed_after_s: list
+    logs: str
+    secrets: tuple
+
+
+def read_tables(connection):
+    return {name: connection.execute(sa.text(query)).all() for name, query in _QUERIES.items()}
+
+
+def check(evidence):
+    """Every broken promise, in words."""
+    checks = (_actions, _numbers, _stations, _notices_owed, _notices_recorded, _service)
+    return [problem for each in checks for problem in each(evidence)]
+
+
+def repeats(evidence):
+    return len(evidence.mail) - len({mail.message_id for mail in evidence.mail})
+
+
+def _grouped(rows, key):
+    groups = collections.defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def _key(mail):
+    return mail.message_id.strip("<>").partition("@")[0]
+
+
+def _actions(evidence):
+    cases = {case.number: case for case in evidence.tables["cases"]}
+    histories = _grouped(evidence.tables["events"], lambda event: event.subject)
+    if unclaimed := cases.keys() - {told.number for told in evidence.told}:
+        yield f"cases that no client was told of: {sorted(unclaimed)}"
+    for told in evidence.told:
+        case, history = cases.get(told.number), histories[told.number]
+        if case is None or case.email != told.email:
+            yield f"{told.number}: the acknowledged case is lost, or is another applicant's"
+            continue
+        # A case that shares a measurement is moved by another case's report.
+        by_others = {"calculated", "report"} if "share" in told.actions else {"calculated"}
+        recorded = [event.action for event in history if event.action not in by_others]
+        if recorded != ["reply" if each in ("coordinate", "commission") else each for each in told.actions]:
+            yield f"{told.number}: told {told.actions}, but the history has {recorded}"
+        if any(sum(event.action == action for event in history) > 1 for action in by_others):
+            yield f"{told.number}: reported or calculated twice"
+        is_unbroken = all(one.to_state == other.from_state for one, other in itertools.pairwise(history))
+        if not is_unbroken or [event.seq for event in history] != list(range(1, case.version + 1)):
+            yield f"{told.number}: the history has a gap"
+        if case.state != ("withdrawn" if "withdraw" in told.actions else "archived"):
+            yield f"{told.number}: left {case.state}"
+
+
+def _numbers(evidence):
+    for year, cases in _grouped(evidence.tables["cases"], lambda case: case.number.partition("-")[0]).items():
+        if sorted(int(case.number.partition("-")[2]) for case in cases) != list(range(1, len(cases) + 1)):
+            yield f"the numbers of the year {year} have a gap"
+
+
+def _stations(evidence):
+    measurements = evidence.tables["measurements"]
+    for station, made in _grouped(measurements, lambda row: row.station_id).items():
+        if sum(not row.repeat_reason for row in made) > 1:
+            yield f"station {station} was commissioned twice without a reason"
+    for action, rows in (("commission", measurements), ("report", evidence.tables["reports"])):
+        if (count := sum(told.actions.count(action) for told in evidence.told)) != len(rows):
+            yield f"{action} was acknowledged {count} times and stored {len(rows)} times"
+
+
+def _notices_owed(evidence):
+    """From the acknowledged actions straight to the mail, so that a notice never written down is missed too."""
+    tables = evidence.tables
+    extras = {row.message_key for row in tables["notices"] if not row.kind.startswith("complaint/")}
+    distinct = {mail.message_id: mail for mail in evidence.mail if _key(mail) not in extras}.values()
+    received = _grouped(distinct, lambda mail: mail.subject[1:].partition("]")[0])
+    repeated = {row.id for row in tables["measurements"] if row.repeat_reason}
+    repeating = {case.number for case in tables["cases"] if case.measurement_id in repeated}
+    calculated = {event.subject for event in tables["events"] if event.action == "calculated"}
+    for told in evidence.told:
+        commissioned = "commission" in told.actions
+        occasions = told.actions + ["calculated"] * (commissioned or told.number in calculated)
+        occasions += ["repeat"] * (commissioned and told.number in repeating)
+        owed = collections.Counter(
+            (told.email if to == _APPLICANT else to, frozenset(forms))
+            for occasion in occasions
+            for to, forms in _OWED.get(occasion, ())
+            if not (to == _APPLICANT and told.email.endswith(UNKNOWN))
+        )
+        came = collections.Counter(
+            (mail.recipient, frozenset(form for form in _FORMS if f"{told.number} {form}" in "".join(mail.forms)))
+            for mail in received[told.number]
+        )
+        for word, difference in (("missing", owed - came), ("unexpected", came - owed)):
+            for to, forms in difference:
+                yield f"{told.number}: {word} notice to {to} with {sorted(forms)}"
+
+
+def _notices_recorded(evidence):
+    copies = _grouped(evidence.mail, _key)
+    for row in evidence.tables["notices"]:
+        came = copies.pop(row.message_key, [])
+        if row.address.endswith(UNKNOWN):
+            if row.state not in ("failed", "posted"):
+                yield f"{row.subject}: a refused notice is recorded as {row.state}"
+        elif row.state != "cancelled" and (row.state != "sent" or not came):
+            yield f"{row.subject}: {row.kind} is recorded as {row.state}, and arrived {len(came)} times"
+        if len(came) > row.attempts or len(set(came)) > 1 or any(mail.recipient != row.address for mail in came):
+            yield f"{row.subject}: the copies of {row.kind} differ, went astray, or outnumber its attempts"
+    if copies:
+        yield f"{len(copies)} mails have a Message-ID that no notice has"
+
+
+def _service(evidence):
+    for kind, name in evidence.tables["unfinished"]:
+        yield f"unfinished {kind}: {name}"
+    if (slowest_s := max(evidence.resumed_after_s, default=0)) > RESUME_WITHIN_S:
+        yield f"stranded work resumed only after {slowest_s:.0f} s"
+    if crashes := {status for status in evidence.statuses if status != "no answer" and status >= 500} - {503}:
+        yield f"clients were answered with {sorted(crashes)}"
+    for secret in evidence.secrets:
+        if secret in evidence.logs:
+            yield f"the logs hold {secret!r}"

@@ -1,0 +1,116 @@
+"""The faults. Each touches only the servers and processes that the run started."""
+
+import collections
+import random
+import resource
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from tests.support.processes import wait_until
+
+_FULL_AT_BYTES = 16_384
+
+
+def start_all(services):
+    with ThreadPoolExecutor() as threads:
+        list(threads.map(lambda service: service.start(), services))
+
+
+class Havoc:
+    """In the embedded mode one process is both ``webs`` and ``workers``."""
+
+    def __init__(self, installation, webs, workers, smtp, clients, watch, seed):
+        self.done = collections.Counter()
+        self._postgres, self._redis = installation.postgres, installation.redis
+        self._webs, self._workers, self._smtp, self._clients, self._watch = webs, workers, smtp, clients, watch
+        self._chance = random.Random(seed)
+        self._faults = [self.kill_web, self.kill_before_send, self.kill_after_send]
+        self._faults += [self.smtp_refuses, self.smtp_stalls, self.smtp_drops, self.smtp_down]
+        shared = [self.kill_worker, self.restart_postgresql, self.kill_postgresql, self.kill_redis, self.flush_redis]
+        self._faults += shared if installation.shared else [self.full_disk]
+
+    def one_round(self, pause_s):
+        """Every fault once. The kills come first, so that the wait for their leases overlaps the rest."""
+        self._chance.shuffle(self._faults)
+        for fault in sorted(self._faults, key=lambda fault: not (fault.__name__.startswith("kill") or self.done)):
+            time.sleep(self._chance.uniform(0, 2 * pause_s))
+            if self._clients.errors:
+                return
+            for service in (*self._webs, *self._workers):
+                assert service.is_running, f"{service.name} ended by itself:\n{service.log[-2000:]}"
+            fault()
+            self.done[fault.__name__.replace("_", " ")] += 1
+
+    def _kill(self, services):
+        for service in services:
+            service.kill()
+        self._watch.note_kill()
+        self._smtp.behave()
+        start_all(services)
+
+    def _until_smtp(self, misbehaves, times=1):
+        fired = self._smtp.faults_fired
+        misbehaves()
+        self._with_work_until(lambda: self._smtp.faults_fired >= fired + times, "a send")
+
+    def _with_work_until(self, condition, what):
+        self._clients.wanting_work.set()
+        try:
+            wait_until(lambda: condition() or self._clients.errors, what, timeout_s=180)
+        finally:
+            self._clients.wanting_work.clear()
+
+    def kill_web(self):
+        self._kill([self._chance.choice(self._webs)])
+
+    def kill_worker(self):
+        self._kill([self._chance.choice(self._workers)])
+
+    def kill_before_send(self):
+        self._until_smtp(lambda: self._smtp.stall(at="data", times=1))
+        self._kill(self._workers)
+
+    def kill_after_send(self):
+        self._until_smtp(lambda: self._smtp.stall(at="stored", times=1))
+        self._kill(self._workers)
+
+    def smtp_refuses(self):
+        self._until_smtp(lambda: self._smtp.refuse(reply="451 4.3.0 Try later", times=2), 2)
+
+    def smtp_stalls(self):
+        # From the second round on, for longer than a worker waits for an answer.
+        seconds = 40 if self.done["smtp stalls"] else 3
+        self._until_smtp(lambda: self._smtp.stall(seconds=seconds, at="stored", times=1))
+
+    def smtp_drops(self):
+        self._until_smtp(lambda: [self._smtp.drop(at=at, times=1) for at in ("data", "stored")], 2)
+
+    def smtp_down(self):
+        self._outage(self._smtp.stop, self._smtp.start)
+
+    def restart_postgresql(self):
+        self._outage(self._postgres.stop, self._postgres.start)
+
+    def kill_postgresql(self):
+        self._outage(self._postgres.kill, self._postgres.start)
+
+    def kill_redis(self):
+        self._outage(self._redis.kill, self._redis.start)
+
+    def flush_redis(self):
+        self._redis.flush()
+
+    def full_disk(self):
+        """No file of the process may be written past a small size, until a client has been refused."""
+        pid, refused = self._webs[0].process.pid, self._clients.statuses[503]
+        usual = resource.prlimit(pid, resource.RLIMIT_FSIZE)
+        resource.prlimit(pid, resource.RLIMIT_FSIZE, (_FULL_AT_BYTES, usual[1]))
+        try:
+            self._with_work_until(lambda: self._clients.statuses[503] > refused + 3, "a 503")
+        finally:
+            resource.prlimit(pid, resource.RLIMIT_FSIZE, usual)
+
+    def _outage(self, stop, start):
+        stop()
+        time.sleep(self._chance.uniform(0.5, 1.5))
+        start()

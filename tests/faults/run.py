@@ -1,0 +1,99 @@
+"""One run, from starting the servers to gathering the evidence."""
+
+import json
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+
+import sqlalchemy as sa
+
+from tests.faults.checker import Evidence, read_tables
+from tests.faults.clients import APPLICANT_NAME, CASES_PER_STATION, Clients
+from tests.faults.havoc import Havoc, start_all
+from tests.faults.mail import Postbox
+from tests.support.service import Installation
+
+_QUEUES = ("notices", "jobs", "documents", "timers")
+_LEASES = " UNION ALL ".join(f"SELECT lease FROM {q} WHERE state = 'waiting' AND lease IS NOT NULL" for q in _QUEUES)
+_WAITING = " UNION ALL ".join(f"SELECT 1 FROM {queue} WHERE state = 'waiting'" for queue in _QUEUES[:3])
+_NOT_FOR_LOGS = (APPLICANT_NAME, json.dumps(APPLICANT_NAME)[1:-1], "@example.test", "@unknown.", "/trk", "Traceback")
+_SETTLE_S, _SPARE_STATIONS = 240, 30
+
+
+class LeaseWatch:
+    """Times each lease that is held just after a kill, until its row is claimed again or done."""
+
+    def __init__(self, database):
+        self.resumed_after_s, self._database, self._held, self._lock = [], database, {}, threading.Lock()
+
+    def note_kill(self):
+        with self._lock:
+            self._held = dict.fromkeys(self._leases(), time.monotonic()) | self._held
+
+    @contextmanager
+    def watching(self):
+        stop = threading.Event()
+
+        def watch():
+            while not stop.wait(0.25):
+                with self._lock, suppress(sa.exc.DBAPIError):
+                    self._retire(self._held.keys() - self._leases() if self._held else ())
+
+        thread = threading.Thread(target=watch)
+        thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            thread.join()
+            self._retire(list(self._held))
+
+    def _retire(self, leases):
+        self.resumed_after_s += [time.monotonic() - self._held.pop(lease) for lease in leases]
+
+    def _leases(self):
+        with self._database.read() as connection:
+            return set(connection.scalars(sa.text(_LEASES)))
+
+
+def _settle(database):
+    """Whatever is still waiting after this is for the checker to name."""
+    deadline = time.monotonic() + _SETTLE_S
+    while time.monotonic() < deadline:
+        with database.read() as connection:
+            if not connection.scalar(sa.text(f"{_WAITING} LIMIT 1")):
+                return
+        time.sleep(0.5)
+
+
+def run(mode, cases, seed, *, pause_s=3.0, drop_notice=False):
+    """Returns the evidence, and how often each fault struck. Faults go on in whole rounds until ``cases`` are open."""
+    with Postbox(drop_notice) as smtp, Installation(mode == "shared", smtp.url) as installation:
+        webs = [installation.service("serve") for _ in range(2 if installation.shared else 1)]
+        workers = [installation.service("worker") for _ in range(2)] if installation.shared else webs
+        services, database = {*webs, *workers}, installation.desk.database
+        stations = installation.new_stations(cases // CASES_PER_STATION + _SPARE_STATIONS)
+        start_all(services)
+        clients = Clients([web.url for web in webs], installation.tokens, stations, cases, seed)
+        watch = LeaseWatch(database)
+        havoc = Havoc(installation, webs, workers, smtp, clients, watch, seed)
+        with watch.watching(), ThreadPoolExecutor(1) as background:
+            working = background.submit(clients.run)
+            try:
+                while not clients.errors and (not havoc.done or len(clients.told) < cases):
+                    havoc.one_round(pause_s)
+            except BaseException as error:
+                clients.errors.append(repr(error))
+                raise
+            finally:
+                clients.keep_going.clear()
+            working.result()
+            if clients.errors:
+                raise RuntimeError(f"A client could not go on: {clients.errors}")
+            _settle(database)
+        with database.read() as connection:
+            tables = read_tables(connection)
+        logs = "".join(service.log for service in services)
+        found = (clients.told, dict(clients.statuses), tables, list(smtp.messages), watch.resumed_after_s, logs)
+        return Evidence(*found, _NOT_FOR_LOGS), dict(havoc.done)
