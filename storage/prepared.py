@@ -36,6 +36,7 @@ class _Plan:
         self._inward = _present(bind.type.dialect_impl(dialect).bind_processor(dialect) for bind in binds)
         self._columns, self._dialect = list(statement.exported_columns.items()), dialect
         self._row: Any = namedtuple("Row", [name for name, _ in self._columns])  # type: ignore[misc]
+        self._row._mapping = property(self._row._asdict)  # so that it can stand in for SQLAlchemy's row
         self._outward: _Conversions | None = None
 
     def parameters(self, values: Values) -> list[Any]:

@@ -28,7 +28,8 @@ def test_rows_go_in_and_come_out_in_order_as_they_would_through_sqlalchemy(offic
         insert_all(connection, {closures: [closure(n) for n in range(count)], calendar_days: [day]})
     for query in (closures.select().where(closures.c.entered_at == MOMENT).order_by("id"), calendar_days.select()):
         with office.desk.database.read() as connection:
-            assert Prepared(query).all(connection, {}) == [tuple(row) for row in connection.execute(query)] != []
+            ours = [row._mapping for row in Prepared(query).all(connection, {})]
+            assert ours == [dict(row._mapping) for row in connection.execute(query)] != []
     stored = office.rows(closures.select().order_by("id"))
     assert [{name: getattr(row, name) for name in closure(0)} for row in stored] == [closure(n) for n in range(count)]
     assert stored[0].entered_at.tzinfo == UTC
