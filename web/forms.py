@@ -31,6 +31,7 @@ class Form:
     def __init__(self, csrf: str, language: str, items: Iterable[tuple[str, str]] = ()) -> None:
         self.csrf, self._language = csrf, language
         self.errors: list[FormError] = []
+        self.labels: dict[str, object] = {}
         self.files: dict[str, list[UploadedFile]] = {}
         self._values: dict[str, list[str]] = {}
         for name, value in _without_blank_rows(list(items)):
@@ -44,7 +45,10 @@ class Form:
     def values(self, name: str) -> list[str]:
         return self._values.get(name, [])
 
-    def error(self, name: str) -> str | None:
+    def error(self, name: str, label: object = None) -> str | None:
+        """``label`` is kept, so that the error summary can name the field."""
+        if label:
+            self.labels[name] = label
         return " ".join(error.message for error in self.errors if error.field == name) or None
 
     def rows(self, name: str, *, spare: int = 1, at_least: int = 1) -> range:

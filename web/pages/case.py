@@ -13,6 +13,7 @@ from language import Text
 from web.call import PathId
 from web.downloads import download
 from web.visit import FORM_METHODS, Page, Visit
+from workflow.calendar import taipei_date
 from workflow.complaint.flow import FLOW
 from workflow.complaint.progress import progress
 from workflow.complaint.states import EVENT_LABELS
@@ -33,7 +34,14 @@ def _panels(visit: Visit, case: CaseView) -> list[tuple[str, str, Any]]:
 def case_page(visit: Page, number: str) -> Response:
     case = read_case(visit.desk, visit.actor, number)
     steps = progress(case.state, measured=bool(case.measurement), replied=bool(case.replied_on), insisted=case.insisted)
-    return visit.render("cases/case.html", case=case, steps=steps, panels=_panels(visit, case), EVENTS=EVENT_LABELS)
+    return visit.render(
+        "cases/case.html",
+        case=case,
+        steps=steps,
+        panels=_panels(visit, case),
+        EVENTS=EVENT_LABELS,
+        today=taipei_date(visit.desk.clock()),
+    )
 
 
 @router.get("/forms/{form_id}")

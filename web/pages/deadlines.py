@@ -23,7 +23,7 @@ def _deadlines(visit: Visit, case: CaseView) -> dict[str, Any]:
 
 
 CASE_PANELS = [
-    CasePanel("task", 10, "calendar/current_panel.html", _deadlines),
+    CasePanel("task", 60, "calendar/current_panel.html", _deadlines),
     CasePanel("side", 10, "calendar/past_panel.html", _deadlines),
 ]
 

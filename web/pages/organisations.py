@@ -9,6 +9,7 @@ from actions.registry.contacts import contact_list_form, filed_list_form, filed_
 from actions.registry.listing import list_organisations
 from actions.registry.merger import merge_operator, preview_merger
 from actions.registry.organisations import create_organisation, open_organisation, update_organisation
+from actions.registry.setting_up import unfinished_setup
 from language import InvalidInput, Text
 from web.call import PathId
 from web.downloads import download
@@ -32,7 +33,8 @@ def organisations(visit: Page) -> Response:
     if actor.role == Role.OPERATOR:
         return visit.redirect(f"/organisations/{actor.organisation_id}/contacts")
     require_role(actor, Role.ADMIN, Role.NCC, Role.WINDOW)
-    return visit.render("registry/organisations.html", organisations=list_organisations(visit.desk, actor))
+    setup = unfinished_setup(visit.desk, actor) if actor.role == Role.ADMIN else None
+    return visit.render("registry/organisations.html", organisations=list_organisations(visit.desk, actor), setup=setup)
 
 
 @router.get("/contacts.pdf")
