@@ -12,6 +12,7 @@ from actions.registry.contacts import set_contacts
 from actions.registry.organisations import create_organisation
 from actions.registry.stations import save_station
 from emfdesk.demo import cast
+from emfdesk.demo.accreditation import add_application
 from emfdesk.demo.closures import add_closure
 from emfdesk.demo.complaints import add_complaints
 from emfdesk.demo.equipment import equip
@@ -79,6 +80,7 @@ def seed_unless_present(settings: Settings) -> None:
     _set_up(stage)
     add_complaints(stage)
     add_closure(stage)
+    add_application(stage)
     add_inspections(stage)
     stage.play()
     tokens = {key: create_token(stage.desk, actor, {"name": "demo.json"}) for key, actor in stage.staff.items()}
