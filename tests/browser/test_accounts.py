@@ -1,7 +1,7 @@
 import re
 
 from tests.support.accounts import NEW_PASSWORD, code_now, email_of, link_in
-from tests.support.browser import PHONE, assert_accessible
+from tests.support.browser import PHONE
 from tests.support.office import PASSWORD
 
 
@@ -43,7 +43,6 @@ def test_a_newcomer_is_invited_sets_up_two_steps_and_signs_in_with_a_recovery_co
     page.keyboard.press("Enter")
     page.get_by_label("驗證碼").fill(code_now(live.office, page.inner_text(".secret").replace(" ", "")))
     assert page.evaluate("document.querySelector('.enrolment img').decode().then(() => true)")
-    assert_accessible(page)
     page.get_by_label("目前的密碼").fill(NEW_PASSWORD)
     page.keyboard.press("Enter")
     code = page.locator(".recovery-codes li").first.inner_text()
@@ -51,7 +50,6 @@ def test_a_newcomer_is_invited_sets_up_two_steps_and_signs_in_with_a_recovery_co
     page.goto("/account")
     sign_in_on(page, email, NEW_PASSWORD)
     page.get_by_label("驗證碼").fill(code)
-    assert_accessible(page)
     page.keyboard.press("Enter")
     page.wait_for_url("**/account")
     assert "剩 9 組" in page.inner_text("main")

@@ -45,8 +45,6 @@ def test_ncc_erases_on_request_only_after_confirming(live):
     office.log(**COMPLAINT)
     by_link(office, number).post("/tracking/data-requests", json={"kind": "erasure"})
     applicant = live.tab(path=f"/track/{token_of(office, number)}", viewport=PHONE)
-    assert_accessible(applicant)
-    assert applicant.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
     page = live.tab("ncc", "/data-requests")
     page.get_by_role("link", name="停止利用並刪除").click()

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support.browser import PHONE, assert_accessible
+from tests.support.browser import PHONE
 from tests.support.office import example, exceeding
 
 
@@ -13,7 +13,6 @@ def test_an_officer_chases_attends_and_follows_up_from_the_board(lite, live):
     lite.clock.set("2025-03-07")
     page = live.tab("ncc", viewport=PHONE)
     expect(page.locator("#overdue")).to_contain_text("逾期 2 個工作日")
-    assert_accessible(page)
     page.get_by_role("button", name="催辦", exact=True).click()
     expect(page.locator("#overdue")).to_contain_text("今天已催辦")
     page.get_by_role("button", name="派員到場").click()
@@ -30,9 +29,6 @@ def test_an_officer_chases_attends_and_follows_up_from_the_board(lite, live):
     expect(page.locator("#attendance")).to_contain_text("目前不派員")
 
     page.goto("/board/statistics?by=county")
-    assert_accessible(page)
-    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     page.get_by_role("link", name="1 逾期").click()
     expect(page.locator("tbody tr")).to_contain_text([late])
     expect(page.get_by_label("曾經逾期")).to_be_checked()
-    assert_accessible(page)

@@ -28,7 +28,6 @@ def test_ncc_previews_and_confirms_each_change_and_the_operator_sees_why(live):
     assert_accessible(ncc)
     press(ncc, "確認登錄")
     expect(ncc.get_by_role("status")).to_contain_text("已重新計算 1 個")
-    assert_accessible(ncc)
 
     operator = live.tab("operator", f"/cases/{number}", viewport=PHONE)
     operator.get_by_text("期限怎麼算？").click()

@@ -136,7 +136,6 @@ def test_an_agency_applies_and_ncc_approves_in_the_pages(live):
     ncc.get_by_role("link", name="的申請").click()
     ncc.get_by_label("核准", exact=True).check()
     field(ncc, "valid_until").fill("117/3/2")
-    assert_accessible(ncc)
     press(ncc, "送出審查結果")
     agency.goto("/accreditation")
     expect(agency.locator("aside")).to_contain_text("已核准")

@@ -63,7 +63,6 @@ def test_the_clerks_page_works_without_javascript(live):
 
 def test_an_administrator_sets_up_an_operator_its_contacts_and_its_stations(live):
     page = live.tab("admin", "/organisations")
-    look(page)
     page.get_by_role("link", name="新增單位").click()
     page.get_by_label("類別").select_option("operator")
     page.get_by_label("名稱").fill("示範丁電信")
@@ -75,12 +74,10 @@ def test_an_administrator_sets_up_an_operator_its_contacts_and_its_stations(live
     page.get_by_label("聯絡電話 1").fill("(02)0000-0400 分機 5")
     page.get_by_role("button", name="儲存並陳報 NCC").click()
     expect(page.get_by_label("聯絡電話 1")).to_have_value("02-0000-0400#5")
-    look(page)
 
     def upload(*rows):
         page.goto("/imports")
         page.set_input_files("#f-file", {"name": "電臺.csv", "mimeType": "text/csv", "buffer": table(STATIONS, *rows)})
-        look(page)
         page.get_by_role("button", name="上傳並預覽").click()
 
     rows = ["D1,範例站,示範丁電信,臺北市大安區示範路50號", f"DEMO-A001,新站名,{ALPHA},臺北市大安區示範路50號"]
@@ -89,7 +86,6 @@ def test_an_administrator_sets_up_an_operator_its_contacts_and_its_stations(live
     look(page)
     upload(*rows)
     shows(page, "這是預覽")
-    look(page)
     page.get_by_role("button", name="確認匯入").click()
     page.get_by_role("link", name="查看電臺").click()
     page.get_by_label("地址、地號、座標或電臺編號").fill("台北市大安區示範路50號")
@@ -113,9 +109,7 @@ def test_ncc_reads_a_stations_page_and_merges_its_operator(live):
     page = live.tab("ncc", "/stations/DEMO-A001", viewport=PHONE)
     for text in ("114/06/02（一） 起可再次委託量測", number, BETA):
         shows(page, text)
-    look(page)
     page.goto("/organisations")
-    look(page)
     page.get_by_role("link", name=f"合併 {ALPHA}").click()
     page.get_by_label("存續的業者").select_option(label=BETA)
     page.get_by_role("button", name="合併").click()

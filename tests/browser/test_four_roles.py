@@ -1,0 +1,106 @@
+"""The product's main job, from the call to the archive, each role in a browser of its own."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.support.accounts import email_of
+from tests.support.browser import PHONE
+from tests.support.office import AGENCY, PASSWORD, example
+from tests.support.processes import wait_until
+
+NUMBER, APPLICANT = "114-000001", "caller@example.test"
+REPORT = ["附表二 量測紀錄表", "附表三 量測位置示意圖"]
+FORMS_BY_MAIL = {
+    "office@ncc.example.test": [["第二聯"], ["第二聯 第2版", *REPORT]],
+    "office@window.example.test": [["第二聯"], ["第二聯 第2版", *REPORT]],
+    email_of("operator"): [["第一聯"], REPORT],
+    "office@lab-one.example.test": [[]],
+    APPLICANT: [[], ["第三聯"], ["第四聯", *REPORT, "量測結果說明"]],
+}
+
+
+def press(page, name):
+    with page.expect_navigation():
+        page.get_by_role("button", name=name, exact=True).first.click()
+
+
+def open_mail(live, smtp, address, count, who=None, **options):
+    """Follows the link in the ``count``-th mail to ``address``."""
+    wait_until(lambda: len(smtp.to(address)) >= count, f"mail {count} to {address}", 60)
+    return live.tab(who, re.search(r"http://\S+", smtp.to(address)[count - 1].text)[0], **options)
+
+
+def log_and_dispatch_by_keyboard(page):
+    for text in ("範例民眾", "0900000123", "臺北市大安區示範路48號", APPLICANT, "", "頂樓有基地臺，請量測。"):
+        page.keyboard.insert_text(text)
+        page.keyboard.press("Tab")
+    page.keyboard.insert_text("DEMO-A001")
+    page.locator("#pick-1").wait_for()
+    page.keyboard.press("Enter")
+    expect(page.locator("#pick-1")).to_be_checked()
+    page.keyboard.press("Control+Enter")
+    page.wait_for_url(f"**/cases/{NUMBER}")
+
+
+def sign_in_and_commission(page):
+    page.get_by_label("電子郵件").fill(email_of("operator"))
+    page.get_by_label("密碼").fill(PASSWORD)
+    press(page, "登入")
+    page.check("[name=handling][value=commission]")
+    page.get_by_label("量測機構", exact=True).select_option(label=AGENCY)
+    page.get_by_label("預定量測日期").fill("114/3/3")
+    with page.expect_navigation():
+        page.locator("main [type=submit]").first.click()
+
+
+def file_report(page):
+    report = example("report")
+    site = report["site"]
+    grids = {"readings": report["readings"], "eirp": report["eirp"]}
+    grids |= {f"site.{name}": site[name] for name in ("outline", "antennas", "points")}
+    for name in report["instruments"]:
+        page.get_by_role("checkbox", name=name).check()
+    for grid, rows in grids.items():
+        for row, cells in enumerate(rows):
+            for column, value in cells.items():
+                cell = page.locator(f'[name="{grid}.{row}.{column}"]')
+                if not cell.count():
+                    page.click(f'[data-add-row="grid-{grid}"]')
+                cell.fill(str(value))
+    page.fill('[name="site.roof_height_m"]', str(site["roof_height_m"]))
+    page.check("[name=names_nobody]")
+    press(page, "送出報告")
+    assert not page.locator(".error-summary").all_inner_texts()
+
+
+def test_a_case_goes_from_the_call_to_the_archive_and_each_party_is_mailed_its_forms(live, smtp):
+    log_and_dispatch_by_keyboard(live.tab("window", "/cases/new"))
+
+    operator = open_mail(live, smtp, email_of("operator"), 1, viewport=PHONE)
+    sign_in_and_commission(operator)
+
+    agency = open_mail(live, smtp, "office@lab-one.example.test", 1, "agency")
+    agency.locator(f'a[href="/cases/{NUMBER}/report"]').click()
+    agency.wait_for_url("**/report")
+    file_report(agency)
+
+    wait_until(lambda: len(smtp.to(email_of("operator"))) == 2, "the result", 60)
+    operator.goto("/")
+    operator.locator(f'a[href="/cases/{NUMBER}/deliver"]').click()
+    expect(operator.locator("main .tag", has_text="符合")).to_have_text("符合")
+    operator.locator("main [type=submit]").click()
+    operator.wait_for_url(f"**/cases/{NUMBER}")
+    wait_until(lambda: all(each.state == "sent" for each in live.office.notices()), "every notice", 60)
+    operator.reload()
+    operator.locator(f'a[href="/cases/{NUMBER}/archive"]').click()
+    operator.locator("main [type=submit]").click()
+    operator.wait_for_url(f"**/cases/{NUMBER}")
+
+    ncc = live.tab("ncc")
+    ncc.get_by_label("搜尋案件").fill("範例民眾")
+    ncc.keyboard.press("Enter")
+    expect(ncc.get_by_role("row", name=NUMBER)).to_contain_text("已歸檔")
+    received = {to: [[name[11:-4] for name in mail.filenames] for mail in smtp.to(to)] for to in FORMS_BY_MAIL}
+    assert received == FORMS_BY_MAIL
+    assert all(part.content.startswith(b"%PDF") for mail in smtp.messages for part in mail.attachments)
