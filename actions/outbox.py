@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from actions.desk import Work
+from storage.database import upsert
 from storage.directory import Organisation
 from storage.notices import NoticeState
 from storage.queues import WAITING
@@ -76,6 +77,12 @@ def send_notice(
 def start_job(work: Work, kind: str, payload: Mapping[str, Any]) -> None:
     """``kind`` names a handler in ``tasks/handlers``."""
     work.add(jobs, {"kind": kind, "payload": payload, "state": WAITING, "due_at": work.now, "created_at": work.now})
+
+
+def ensure_timer(work: Work, subject: str, kind: str, due_at: datetime) -> None:
+    """Starts a recurring timer, unless it is set already."""
+    row = {"subject": subject, "kind": kind, "payload": {}, "state": WAITING, "due_at": due_at, "created_at": work.now}
+    work.connection.execute(upsert(work.connection, timers).on_conflict_do_nothing(), row)
 
 
 def set_timer(work: Work, subject: str, kind: str, due_at: datetime, payload: Mapping[str, Any] | None = None) -> None:

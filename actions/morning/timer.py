@@ -6,10 +6,7 @@ from typing import Any
 from actions.desk import Work
 from actions.morning.digest import send_digests
 from actions.morning.warnings import give_new_warnings, standing_warnings
-from actions.outbox import set_timer
-from storage.database import upsert
-from storage.queues import WAITING
-from storage.tables.outbox import timers
+from actions.outbox import ensure_timer, set_timer
 from workflow.calendar import taipei_moment
 from workflow.office_hours import OfficeHours
 from workflow.roles import OrganisationKind
@@ -24,9 +21,7 @@ def _next_opening(work: Work) -> datetime:
 
 
 def start_morning_round(work: Work) -> None:
-    row = {"subject": TIMER, "kind": TIMER, "payload": {}, "state": WAITING, "created_at": work.now}
-    insert = upsert(work.connection, timers).values(**row, due_at=_next_opening(work))
-    work.connection.execute(insert.on_conflict_do_nothing())
+    ensure_timer(work, TIMER, TIMER, _next_opening(work))
 
 
 def morning_round(work: Work, _: dict[str, Any]) -> None:

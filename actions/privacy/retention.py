@@ -7,14 +7,11 @@ import sqlalchemy as sa
 
 from actions.assignments import drop_ended_assignments
 from actions.desk import Desk, Work
-from actions.outbox import set_timer
+from actions.outbox import ensure_timer, set_timer
 from actions.privacy.erasure import erase_case
 from storage.cases import Case
-from storage.database import upsert
-from storage.queues import WAITING
 from storage.residue import clear_residue
 from storage.tables.cases import cases
-from storage.tables.outbox import timers
 from workflow.calendar import taipei_moment
 from workflow.privacy import last_ending_to_anonymise
 from workflow.roles import SYSTEM
@@ -60,5 +57,4 @@ def plan_next_round(work: Work) -> None:
 
 
 def start_rounds(work: Work) -> None:
-    row = {"subject": _SUBJECT, "kind": TIMER, "payload": {}, "state": WAITING, "due_at": _tonight(work)}
-    work.connection.execute(upsert(work.connection, timers).on_conflict_do_nothing(), row | {"created_at": work.now})
+    ensure_timer(work, _SUBJECT, TIMER, _tonight(work))
