@@ -1,6 +1,8 @@
 """Runs the web server or the workers until a signal asks them to stop, and lets the work in hand finish."""
 
+import ctypes
 import logging
+import platform
 import signal
 import socket
 import threading
@@ -20,6 +22,7 @@ log = logging.getLogger(__name__)
 _REQUESTS_FINISH_S = 20
 # Longer than a proxy keeps an idle connection (nginx: 60 s), so that we never close one as it is reused.
 _KEEP_ALIVE_S = 75
+_M_ARENA_MAX = -8
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -35,7 +38,14 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap of its own, and each would grow to the size of the largest PDF."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
 def _begin(settings: Settings, stop: Callable[[], None]) -> None:
+    _share_one_heap()
     start_logging(settings.log_level)
     if not settings.smtp_url:
         log.warning("EMFDESK_SMTP_URL is not set: notices will wait, and none will be sent")

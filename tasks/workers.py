@@ -20,10 +20,10 @@ from tasks.runner import Runner
 log = logging.getLogger(__name__)
 
 _IDLE_S, _BUSY_S, _AFTER_ERROR_S = 0.25, 0.05, 1.0
-# Mail has threads of its own, so that a stalled mail server holds up no calculation or timer.
 # Longer than a send may take, so that its outcome is recorded.
 _FINISH_S = 35
 _HEALTHY_S = 30
+# Mail has threads of its own, so that a stalled mail server holds up no calculation or timer.
 _THREADS = {"mail": 4, "work": 2}
 
 
