@@ -33,10 +33,16 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _agreement(sample: str, delimiter: str) -> int:
-    """How many of the first rows it cuts into one same number of cells."""
-    lines = _lines(sample)
+    """How many of the first lines it cuts into one same number of cells.
+
+    Lines and not rows, because a wrong delimiter takes each line of a quoted cell for a row.
+    """
+    reader, widths, counted = csv.reader(_lines(sample), delimiter=delimiter), Counter[int](), 0
     try:
-        widths = Counter(len(row) for row in islice(csv.reader(lines, delimiter=delimiter), 200) if len(row) > 1)
+        for row in islice(reader, 200):
+            if len(row) > 1:
+                widths[len(row)] += reader.line_num - counted
+            counted = reader.line_num
     except csv.Error:
         return 0
     # A tab is never part of a value, while a comma may stand once on every row of a ragged tab-separated file.

@@ -151,3 +151,10 @@ def test_a_row_of_units_may_repeat_the_headings_unit_but_not_contradict_it(units
     else:
         with pytest.raises(InvalidInput, match="cannot be converted"):
             read_table(data, columns)
+
+
+@pytest.mark.parametrize(("delimiter", "other"), [(",", ";"), (",", "\t"), (";", ",")])
+def test_the_lines_of_a_quoted_cell_do_not_decide_the_delimiter(delimiter, other):
+    remark = "\n".join([f"甲{other}乙"] * 6)
+    sheet = read_cells(f'編號{delimiter}備註\n007{delimiter}"{remark}"\n')
+    assert [cells for _, cells in sheet.rows()] == [["編號", "備註"], ["007", remark]]
