@@ -21,6 +21,7 @@ from storage.cases import Case
 from storage.inspections import Inspection, copy_contents
 from storage.stations import Station, station_by_id
 from storage.tables.inspections import inspection_stations, inspections
+from storage.tables.organisations import organisations
 from workflow.inspection.states import ENDED, PREPARING, Kind, Side
 from workflow.refusals import Conflict, NotFound
 from workflow.roles import OrganisationKind
@@ -61,6 +62,9 @@ def amend(dossier: Dossier, application: Application) -> None:
 def _refuse_second_chance(dossier: Dossier) -> None:
     """A station in two lots at once would give its operator two draws to choose from."""
     inspection, theirs, ours = dossier.inspection, inspection_stations, inspection_stations.alias()
+    # A licensee's applications take turns, or two at once would each miss the other.
+    licensee = sa.select(organisations.c.id).where(organisations.c.id == inspection.licensee_id)
+    dossier.work.connection.execute(licensee.with_for_update(key_share=True))
     query = (
         sa.select(inspections.c.number, theirs.c.code)
         .join(theirs, theirs.c.inspection_id == inspections.c.id)

@@ -1,8 +1,10 @@
 import hashlib
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from actions.inspections import phs_forms
 from actions.inspections.downloads import export_stations
 from emfdesk.demo.inspection_forms import equipment_list
 from language import InvalidInput
@@ -75,6 +77,16 @@ def test_the_draw_can_be_repeated_from_its_seed_and_list_but_never_made_again(of
         lot.save("general", next(code for code in codes if code not in expected))
     with pytest.raises(Conflict, match=lot.number):
         ready_lot(office, 1).do("operator", "apply")
+
+
+def test_of_two_applications_at_once_that_share_a_station_one_stands(office, monkeypatch):
+    lots, issue = [ready_lot(office, 1), ready_lot(office, 1)], phs_forms.issue_application
+    # Holds each after its check, for long enough that the other would make its own.
+    monkeypatch.setattr(phs_forms, "issue_application", lambda *given: (time.sleep(0.3), issue(*given)))
+    with ThreadPoolExecutor(2) as pool:
+        failures = [each.exception() for each in [pool.submit(lot.do, "operator", "apply") for lot in lots]]
+    assert [each.code for each in failures if each] == ["already_in_a_lot"]
+    assert sorted(lot.read().state for lot in lots) == ["applied", "draft"]
 
 
 def test_of_two_draws_at_once_one_stands(office):
