@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, Field
+from pydantic import BaseModel, Field
 
 from actions.access import require_role
 from actions.calendar.counts import DayView
@@ -13,8 +13,9 @@ from actions.calendar.moves import Move, moves_between
 from actions.calendar.recount import recount
 from actions.catalogue.upkeep import calendar_changed
 from actions.commands import Command, Day, FileContent, Name, parse
+from actions.complaints.search import County
 from actions.desk import Desk, Work
-from formats.addresses import COUNTIES, parse_county
+from formats.addresses import COUNTIES
 from formats.calendar import CalendarFile, read_calendar
 from language import InvalidInput, Text
 from language.dates import day_text
@@ -27,8 +28,6 @@ from workflow.roles import Actor, Role
 
 MOVES_LISTED = 200
 MAX_FILE_KB = 512
-
-County = Annotated[Name, AfterValidator(parse_county)]
 
 
 class Previewed(Command):
