@@ -8,7 +8,9 @@ from typing import Annotated, Any, Self
 import sqlalchemy as sa
 from pydantic import Field, PrivateAttr, model_validator
 
+from actions.access import require_role
 from actions.commands import Command, FileContent, Line, Name, parse
+from actions.inspections.access import INSPECTION_ROLES
 from actions.inspections.dossier import Dossier
 from actions.inspections.entries import begin, conclude
 from actions.inspections.questions import Question, questions
@@ -18,13 +20,14 @@ from actions.inspections.sections.section import blaming
 from actions.rendering import Download
 from formats.columns import name_key
 from formats.registry import parse_code
-from formats.spreadsheets import stream_xlsx
+from formats.spreadsheets import XLSX_MEDIA_TYPE, stream_xlsx
 from formats.tables import MAX_PROBLEMS, Column, NumberColumn, Row, read_table
 from formats.values import fold, refusal
 from language import InvalidInput, Problem, Text
 from storage.inspections import save_parts
 from storage.tables.inspections import inspection_parts, inspection_stations
 from workflow.inspection.states import Side
+from workflow.roles import Actor
 
 MAX_LOT = 10_000
 _TICKS = dict.fromkeys(("是", "同意", "同意辦理", "v", "y", "yes", "true", "1", "✓", "✔", "■"), True) | dict.fromkeys(
@@ -66,11 +69,10 @@ COLUMNS = (
 )
 
 
-def equipment_template() -> Download:
+def equipment_template(actor: Actor) -> Download:
+    require_role(actor, *INSPECTION_ROLES)
     content = b"".join(stream_xlsx([column.heading for column in COLUMNS], [], sheet_name="附表二"))
-    return Download(
-        "設備報驗清單範本.xlsx", content, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-    )
+    return Download("設備報驗清單範本.xlsx", content, XLSX_MEDIA_TYPE)
 
 
 class EquipmentList(Command):

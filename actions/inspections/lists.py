@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import sqlalchemy as sa
 from pydantic import Field
 
-from actions.access import visible_cases
+from actions.access import require_role, visible_cases
 from actions.commands import Command, Name, RowId, parse
 from actions.desk import Desk, Work
-from actions.inspections.access import visible_inspections
+from actions.inspections.access import INSPECTION_ROLES, visible_inspections
 from actions.inspections.views import InspectionPage, InspectionSummary
 from storage.inspections import Inspection
 from storage.tables.cases import cases
@@ -53,6 +53,7 @@ def _waiting_for(actor: Actor) -> sa.ColumnElement[bool]:
 
 def list_inspections(desk: Desk, actor: Actor, query: Mapping[str, Any]) -> InspectionPage:
     """The newest first; with ``mine``, the oldest."""
+    require_role(actor, *INSPECTION_ROLES)
     wanted, row_id = parse(InspectionFilter, query), inspections.c.id
     conditions = [visible_inspections(actor), *([_waiting_for(actor)] if wanted.mine else [])]
     conditions += [inspections.c[name] == value for name in ("kind", "state") if (value := getattr(wanted, name))]

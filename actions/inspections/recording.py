@@ -22,7 +22,7 @@ from storage.bookkeeping import read_files, store_file
 from storage.inspections import Part, save_parts
 from storage.tables.inspections import dab_limits
 from workflow.inspection.states import LICENSEES, Kind, Side
-from workflow.refusals import Conflict, NotFound, Stale
+from workflow.refusals import Conflict, Forbidden, NotFound, Stale
 from workflow.roles import Actor
 
 ACTION_OF_SIDE: dict[str, str] = {Side.LICENSEE: "prepare", Side.OFFICE: "record"}
@@ -58,9 +58,9 @@ def locate(dossier: Dossier, name: str, station: str | None) -> tuple[Section, s
 
 def check_writable(dossier: Dossier, section: Section, code: str) -> None:
     side = side_of(dossier.work.actor)
-    next_state(dossier, ACTION_OF_SIDE[side])
     if section not in SECTIONS_OF[dossier.kind, side]:
-        raise Conflict("not_your_section", Text("這一部分由對方填寫。", "The other side fills in this section."))
+        raise Forbidden(Text("這一部分由對方填寫。", "The other side fills in this section."))
+    next_state(dossier, ACTION_OF_SIDE[side])
     if side == Side.OFFICE and code and code not in [station.code for station in dossier.sample]:
         raise Conflict("not_drawn", Text(f"{code} 未被抽中，不在審驗範圍內。", f"{code} was not drawn."))
 

@@ -102,6 +102,9 @@ def open_station(work: Work, code: str) -> Station:
 def save_station(desk: Desk, actor: Actor, body: Mapping[str, Any], code: str | None = None) -> str:
     """Add a station, or change the one with ``code``. Returns its code."""
     require_role(actor, *KEEPERS, Role.OPERATOR)
+    if code is not None:
+        with desk.reading(actor) as work:
+            open_station(work, code)
     command = parse(StationDetails, {"code": code, **body})
 
     def act(work: Work) -> str:

@@ -87,6 +87,7 @@ def add_engineer(call: Caller, body: BodyWithFiles) -> Engineer:
 
 @router.put("/engineers/{engineer_id}", openapi_extra=takes(EngineerDetails))
 def change_engineer(call: Caller, engineer_id: PathId, body: BodyWithFiles) -> Engineer:
+    engineers.read_engineer(call.desk, call.actor, engineer_id)
     engineers.save_engineer(call.desk, call.actor, body, engineer_id)
     return engineers.read_engineer(call.desk, call.actor, engineer_id)
 

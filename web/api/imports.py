@@ -33,8 +33,8 @@ def own_imports(call: Caller) -> list[ImportView]:
 
 
 @router.get("/blank/{kind}", response_class=Response, responses=gives(XLSX_MEDIA_TYPE))
-def blank_workbook(_: Caller, kind: ImportKind) -> Response:
-    return download(blank_file(kind))
+def blank_workbook(call: Caller, kind: ImportKind) -> Response:
+    return download(blank_file(call.actor, kind))
 
 
 @router.get("/{import_id}")

@@ -65,8 +65,8 @@ def change_dab_limits(call: Caller, body: Body) -> LimitsView:
 
 
 @router.get("/equipment-template", response_class=Response, responses=gives("application/octet-stream"))
-def blank_equipment_list(_: Caller) -> Response:
-    return download(equipment_template())
+def blank_equipment_list(call: Caller) -> Response:
+    return download(equipment_template(call.actor))
 
 
 @router.get("/{number}")

@@ -2,8 +2,7 @@
 
 from fastapi import APIRouter, Response
 
-from actions.access import require_role
-from actions.registry.imports.kinds import IMPORTERS, IMPORTING_ROLES, ImportKind, blank_file
+from actions.registry.imports.kinds import IMPORTERS, ImportKind, blank_file
 from actions.registry.imports.uploads import confirm_import, read_import, recent_imports, upload_import
 from web.call import PathId
 from web.downloads import download
@@ -23,8 +22,7 @@ def upload(visit: Page) -> Response:
 
 @router.get("/blank/{kind}")
 def blank_workbook(visit: Page, kind: ImportKind) -> Response:
-    require_role(visit.actor, *IMPORTING_ROLES)
-    return download(blank_file(kind))
+    return download(blank_file(visit.actor, kind))
 
 
 @router.api_route("/{import_id}", methods=FORM_METHODS)

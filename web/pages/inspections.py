@@ -6,7 +6,6 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Response
 
-from actions.access import require_role
 from actions.complaints.views import CaseView
 from actions.inspections.access import INSPECTION_ROLES
 from actions.inspections.applications import KIND_OF_ROLE, InspectionOrder
@@ -58,7 +57,6 @@ CASE_PANELS = [CasePanel("side", 70, "inspections/case_panel.html", _case_panel)
 
 @router.get("")
 def inspection_list(visit: Page) -> Response:
-    require_role(visit.actor, *INSPECTION_ROLES)
     query = visit.form.body() or {"mine": "true"}
     found = None
     with visit.refusals():
@@ -113,5 +111,4 @@ def dab_limits(visit: Page) -> Response:
 
 @router.get("/equipment-template")
 def blank_equipment_list(visit: Page) -> Response:
-    require_role(visit.actor, *INSPECTION_ROLES)
-    return download(equipment_template())
+    return download(equipment_template(visit.actor))

@@ -45,8 +45,9 @@ def import_file(
     return report
 
 
-def blank_file(kind: ImportKind) -> Download:
+def blank_file(actor: Actor, kind: ImportKind) -> Download:
     """A workbook with the import's headings."""
+    require_role(actor, *IMPORTING_ROLES)
     importer = IMPORTERS[kind]
     content = b"".join(stream_xlsx([column.heading for column in importer.columns], []))
     return Download(f"{importer.label.zh}.xlsx", content, XLSX_MEDIA_TYPE)

@@ -171,7 +171,7 @@ def test_two_imports_at_once_record_a_measurement_once(office):
 
 @pytest.mark.parametrize("kind", IMPORTERS)
 def test_a_blank_workbook_has_every_column_that_its_import_reads(lite, kind):
-    data = blank_file(kind).content
+    data = blank_file(SYSTEM, kind).content
     assert len(next(read_cells(data).rows())[1]) == len(IMPORTERS[kind].columns)
     assert [each.text.en for each in import_file(lite.desk, SYSTEM, kind, data).problems] == [
         "There are no rows under the header"
