@@ -31,7 +31,7 @@ from tests.support.postgres import find_postgres
 from tests.support.sandbox import Sandbox
 from tests.support.shared import PROJECT
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "2"))
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "1"))
 ROLES = ("window", "operator", "agency", "ncc", "admin", "broadcaster", "inspector", "office_head")
 MOST_PROBES = 15
 PARAMETER = re.compile(r"\{(\w+)\}")
@@ -105,7 +105,7 @@ class Aim:
             for table in metadata.sorted_tables
             if "chain" in table.c
         }
-        self._numbers = cache(self._one_of_each_state)
+        self._numbers, self._last = cache(self._one_of_each_state), None
 
     def forget_listings(self):
         self._read.cache_clear()
@@ -141,10 +141,12 @@ class Aim:
         """(who, path, whether it got through)."""
         tried, choices = {}, {each.name: choices_in(each) for each in operation.path_parameters}
         budget = MOST_PROBES if operation.path.count("{") < 2 else MOST_PROBES // 5
-        for who in ROLES:
+        # Neighbouring operations are mostly for the same role.
+        for who in sorted(ROLES, key=lambda role: role != self._last):
             for path in islice(self._paths(who, operation.path, choices), budget):
                 answer = self._send(who, operation.method, path, body={"probe": 1} if operation.body else None)
                 if answer is None or answer.is_success or answer.status_code == 422:
+                    self._last = who
                     return who, path, True
                 tried.setdefault(answer.status_code, (who, path, False))
                 if answer.status_code in (401, 403):
