@@ -64,7 +64,8 @@ def test_outsiders_get_the_answers_of_an_inspection_that_does_not_exist(office):
         assert (
             api.put(f"/inspections/{lot.number}/sections/eirp?station=P0001", json=STATION["eirp"]).status_code == 404
         )
-        assert api.get("/inspections", params={"q": "P0001"}).json()["items"] == []
+        listing = api.get("/inspections", params={"q": "P0001"})
+        assert listing.status_code == 403 if who in ("window", "agency", "admin") else listing.json()["items"] == []
     assert "/inspections" not in office.pages("window").get("/").text
 
 
