@@ -7,7 +7,7 @@ connection's own transaction, with the columns' own conversions, and raise SQLAl
 from collections import namedtuple
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, cast
 
 import sqlalchemy as sa
 
@@ -35,8 +35,7 @@ class _Plan:
         }
         self._inward = _present(bind.type.dialect_impl(dialect).bind_processor(dialect) for bind in binds)
         self._columns, self._dialect = list(statement.exported_columns.items()), dialect
-        self._row: Any = namedtuple("Row", [name for name, _ in self._columns])  # type: ignore[misc]
-        self._row._mapping = property(self._row._asdict)  # so that it can stand in for SQLAlchemy's row
+        self._row = _row_type([name for name, _ in self._columns])
         self._outward: _Conversions | None = None
 
     def parameters(self, values: Values) -> list[Any]:
@@ -50,6 +49,12 @@ class _Plan:
                 for (_, column), described in zip(self._columns, cursor.description, strict=True)
             )
         return [self._row._make(_converted(list(row), self._outward)) for row in cursor.fetchall()]
+
+
+def _row_type(names: list[str]) -> Any:
+    made: Any = cast(Any, namedtuple)("Row", names)
+    made._mapping = property(made._asdict)  # so that it can stand in for SQLAlchemy's row
+    return made
 
 
 def _present(conversions: Any) -> _Conversions:

@@ -113,7 +113,7 @@ class Clients:
     def _until(self, told, condition):
         deadline = time.monotonic() + _PATIENCE_S
         while not condition(case := self._ask("operator", f"/{told.number}").json()):
-            assert time.monotonic() < deadline, f"{told.number} is stuck in {case['state']}"
+            assert time.monotonic() < deadline, f"{told.number} is stuck in {case['state']}: {case['notices']}"
             yield 1 + self._open / 25
         return case
 

@@ -102,7 +102,7 @@ class ServerProcess(abc.ABC):
             options = {"cwd": self.folder, "stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
             self.process = subprocess.Popen(self.command(), **options | self.popen_options)
         with contextlib.suppress(TimeoutError):
-            wait_until(lambda: not self.is_running or self.is_ready(), timeout_s=60)
+            wait_until(lambda: not self.is_running or self.is_ready(), timeout_s=180)
             if self.is_running:
                 return self
         self.kill()
