@@ -180,7 +180,7 @@ def test_a_timer_that_keeps_failing_is_shown_without_its_data_and_can_be_tried_a
     assert (row["kind"], row["subject"], row["error"]) == ("count", None, "Internal error: ValueError")
     assert office.api("ncc").get("/failed-work").json()[0]["subject"] == "114-000001"
     assert office.api("window").get("/failed-work").status_code == 403
-    assert "ValueError" in office.pages("admin").get("/notices/work").text
+    assert "ValueError" in office.pages("admin").get("/notices/failed-work").text
     monkeypatch.setitem(all_handlers(), "count", Handler(count_one))
     assert admin.post("/failed-work/timers/%00/retry").status_code == 404
     assert admin.post(f"/failed-work/timers/{row['id']}/retry").status_code == 204

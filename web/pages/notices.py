@@ -44,16 +44,16 @@ def resend_all(visit: Page, state: Literal["failed", "waiting"]) -> Response:
     return visit.redirect("/notices", Text(f"已排入 {queued} 則通知重新寄送。", f"Queued to go again: {queued}."))
 
 
-@router.get("/work")
+@router.get("/failed-work")
 def work_page(visit: Page) -> Response:
     require_role(visit.actor, *failed_work.MENDERS)
     return _render(visit, "work", "work")
 
 
-@router.post("/work/{queue}/{row_id}/retry")
+@router.post("/failed-work/{queue}/{row_id}/retry")
 def retry_work(visit: Page, queue: failed_work.WorkQueue, row_id: str) -> Response:
     failed_work.retry_work(visit.desk, visit.actor, queue, row_id)
-    return visit.redirect("/notices/work", Text("已排入重試。", "Queued to be tried again."))
+    return visit.redirect("/notices/failed-work", Text("已排入重試。", "Queued to be tried again."))
 
 
 @router.get("/unfiled")
