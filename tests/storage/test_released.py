@@ -1,4 +1,4 @@
-"""Data stored by a release opens whole in every later one. Never remake these files: write a migration."""
+"""Data stored by a release opens whole in every later one. Never remake a released file: write a migration."""
 
 import json
 import lzma
