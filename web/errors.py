@@ -6,7 +6,6 @@ from collections.abc import Callable
 from http import HTTPStatus
 from urllib.parse import quote
 
-import sqlalchemy as sa
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
@@ -18,7 +17,7 @@ from starlette.routing import Match
 from actions.accounts.two_step import EnrolFirst
 from actions.commands import problems_of
 from language import InvalidInput, Problem, Text
-from storage.database import Contention
+from storage.database import UNAVAILABLE, Contention
 from web.carrying import carry
 from web.headers import security_headers
 from web.sign_in_form import sign_in_form
@@ -32,7 +31,7 @@ _Handler = Callable[[Request, Exception], Response]
 PROBLEM_JSON = "application/problem+json"
 _STATUS = {NotSignedIn: 401, Forbidden: 403, NotFound: 404, Conflict: 409, TooLarge: 413, TooManyRequests: 429}
 _FOR_PROGRAMS = ("/api/", "/metrics", "/healthz", "/readyz", "/openapi.json")
-_DATABASE_DOWN = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError, Contention)
+_DATABASE_DOWN = (*UNAVAILABLE, Contention)
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _UNAVAILABLE = Text(
     "資料庫暫時無法使用，或磁碟已滿。請稍後再試一次；重複送出同一份表單不會重複辦理。",
