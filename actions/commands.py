@@ -20,6 +20,13 @@ def _text(parser: Callable[[Any], Any]) -> BeforeValidator:
     return BeforeValidator(lambda value: parser(str(value)) if type(value) in (str, int, float) else value)
 
 
+def _number(value: Any) -> Any:
+    # Most numbers arrive as numbers, and a report holds thousands.
+    if type(value) in (int, float) and abs(value) < 1e15:
+        return value
+    return parse_number(str(value)) if type(value) in (str, int, float) else value
+
+
 def _line(text: str) -> str:
     return without_links(clean_text(text))
 
@@ -47,7 +54,7 @@ Paragraphs = Annotated[str, Field(min_length=1, max_length=4000), _text(_paragra
 Phone = Annotated[str, Field(max_length=60), _text(parse_phone)]
 Email = Annotated[str, Field(max_length=254), _text(parse_email)]
 Day = Annotated[date, Field(ge=date(1990, 1, 1), le=date(2099, 12, 31)), _text(parse_date)]
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False), _text(parse_number)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False), BeforeValidator(_number)]
 RowId = Annotated[int, Field(ge=1, lt=2**31)]
 FileContent = Annotated[bytes, BeforeValidator(_file_content), _BASE64]
 Image = Annotated[Upload, BeforeValidator(lambda value: clean_image(_file_content(value))), _BASE64]
@@ -61,7 +68,7 @@ class Command(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _drop_blanks(cls, values: Any) -> Any:
-        if not isinstance(values, Mapping):
+        if type(values) is not dict and not isinstance(values, Mapping):
             return values
         return {k: v for k, v in values.items() if v is not None and not (isinstance(v, str) and not v.strip())}
 

@@ -14,8 +14,8 @@ import sqlalchemy as sa
 from documents.pdf import FormRenderer
 from notifications.compose import Composer
 from storage.database import Contention, Database
-from storage.directory import Directory, current_directory, touch
-from storage.prepared import insert_all
+from storage.directory import Directory, ask_stamp, current_directory, touch
+from storage.prepared import Answer, insert_all
 from workflow.calendar import taipei_date
 from workflow.policy import Policy
 from workflow.refusals import Stale
@@ -74,20 +74,26 @@ class Work:
         self.wrote_rows = False
         self._rows: dict[sa.Table, list[dict[str, Any]]] = {}
         self._directory: Directory | None = None
+        self._stamp: Answer[str] | None = None
+
+    def expect_directory(self) -> None:
+        """Lets the check on the directory travel with the next read."""
+        if self._directory is None and self._stamp is None:
+            self._stamp = ask_stamp(self.connection)
 
     @property
     def directory(self) -> Directory:
         if self._directory is None:
-            self._directory = self.desk.directory = current_directory(self.connection, self.desk.directory)
+            self._directory = self.desk.directory = current_directory(self.connection, self.desk.directory, self._stamp)
         return self._directory
 
     def directory_changed(self) -> None:
         """Call after writing organisations, contacts, accreditations or the calendar."""
         touch(self.connection)
-        self._directory = None
+        self._directory = self._stamp = None
 
     def add(self, table: sa.Table, row: dict[str, Any]) -> None:
-        """Insert at the commit. A table's rows must all have the same keys."""
+        """Insert at the commit."""
         self._rows.setdefault(table, []).append(row)
         self.wrote_rows = True
 

@@ -1,6 +1,6 @@
 """Leaves notices, jobs and timers for the workers, in the transaction that causes them."""
 
-import uuid
+import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -63,7 +63,7 @@ def send_notice(
             "language": recipient.language,
             "context": context,
             "documents": list(documents),
-            "message_key": uuid.uuid4().hex,
+            "message_key": secrets.token_hex(16),
             "duty": duty,
             "keeper_id": keeper_id,
             "state": str(state),

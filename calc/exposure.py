@@ -4,6 +4,7 @@ import math
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from calc import units
 from calc.bounds import Bounds, at_most, refuse_any
@@ -95,6 +96,7 @@ def limit_mw_cm2(frequency_mhz: float) -> float:
     return min(max(frequency_mhz, 400), 2000) / 2000
 
 
+@lru_cache(maxsize=512)
 def name_key(name: str) -> str:
     """Names that differ only in width, case or spacing are one place; a split point would hide an excess."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())

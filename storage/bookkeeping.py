@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from storage.database import upsert
-from storage.prepared import Prepared
+from storage.prepared import Answer, Prepared
 from storage.tables.bookkeeping import files, registers
 
 # The row stays locked until the commit, and a rollback gives the number back; a sequence would leave a gap.
@@ -18,16 +18,19 @@ _NEXT_SERIAL = Prepared(
         "ON CONFLICT (series) DO UPDATE SET last = serials.last + 1 RETURNING last"
     ).columns(last=sa.Integer)
 )
-_REGISTER = Prepared(sa.select(registers.c.value).where(registers.c.name == sa.bindparam("name")))
+_REGISTER = Prepared(sa.select(registers.c.value).where(registers.c.name == sa.bindparam("name")), lambda value: value)
 
 
 def next_serial(connection: sa.Connection, series: str) -> int:
     return int(_NEXT_SERIAL.one(connection, {"series": series}).last)
 
 
+def ask_register(connection: sa.Connection, name: str) -> Answer[Any]:
+    return _REGISTER.ask(connection, {"name": name})
+
+
 def read_register(connection: sa.Connection, name: str) -> Any:
-    row = _REGISTER.first(connection, {"name": name})
-    return row.value if row else None
+    return ask_register(connection, name).first()
 
 
 def write_register(connection: sa.Connection, name: str, value: Any) -> None:

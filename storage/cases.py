@@ -6,20 +6,8 @@ from datetime import date
 import sqlalchemy as sa
 
 from storage.docket import Docket
-from storage.prepared import Prepared
+from storage.prepared import Answer, Prepared
 from storage.tables.cases import applicants, cases
-
-_APPLICANT = Prepared(applicants.select().where(applicants.c.case_id == sa.bindparam("case_id")))
-_SHARING = Prepared(
-    cases.select()
-    .where(
-        cases.c.measurement_id == sa.bindparam("measurement_id"),
-        cases.c.id != sa.bindparam("but"),
-        cases.c.erased_on.is_(None),
-    )
-    .order_by(cases.c.id)
-)
-_LINK = Prepared(sa.select(applicants.c.link_token).join(cases).where(cases.c.number == sa.bindparam("number")))
 
 
 @dataclass(kw_only=True)
@@ -66,13 +54,35 @@ class Applicant:
     link_token: str | None
 
 
-def cases_sharing(connection: sa.Connection, measurement_id: int, *, but: int = 0) -> list[Case]:
+_APPLICANT = Prepared(applicants.select().where(applicants.c.case_id == sa.bindparam("case_id")), Applicant)
+_SHARING = Prepared(
+    cases.select()
+    .where(
+        cases.c.measurement_id == sa.bindparam("measurement_id"),
+        cases.c.id != sa.bindparam("but"),
+        cases.c.erased_on.is_(None),
+    )
+    .order_by(cases.c.id),
+    Case,
+)
+_LINK = Prepared(sa.select(applicants.c.link_token).join(cases).where(cases.c.number == sa.bindparam("number")))
+
+
+def ask_cases_sharing(connection: sa.Connection, measurement_id: int, *, but: int = 0) -> Answer[Case]:
     """Those not erased, oldest first."""
-    return [Case(**row._asdict()) for row in _SHARING.all(connection, {"measurement_id": measurement_id, "but": but})]
+    return _SHARING.ask(connection, {"measurement_id": measurement_id, "but": but})
+
+
+def cases_sharing(connection: sa.Connection, measurement_id: int) -> list[Case]:
+    return ask_cases_sharing(connection, measurement_id).all()
+
+
+def ask_applicant(connection: sa.Connection, case_id: int) -> Answer[Applicant]:
+    return _APPLICANT.ask(connection, {"case_id": case_id})
 
 
 def applicant_of(connection: sa.Connection, case_id: int) -> Applicant:
-    return Applicant(**_APPLICANT.one(connection, {"case_id": case_id})._asdict())
+    return ask_applicant(connection, case_id).one()
 
 
 def link_token_of(connection: sa.Connection, number: str) -> str | None:

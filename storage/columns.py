@@ -1,9 +1,11 @@
 """The metadata and the column types that behave alike on SQLite and PostgreSQL."""
 
+import json
 from datetime import UTC, datetime
 from typing import Any
 
 import sqlalchemy as sa
+from pydantic_core import to_json
 
 metadata = sa.MetaData(
     naming_convention={
@@ -18,6 +20,14 @@ metadata = sa.MetaData(
 Id = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 Json = sa.JSON(none_as_null=True)
 Row = sa.Row[*tuple[Any, ...]]
+
+
+def json_text(value: Any) -> str:
+    """What a ``Json`` column stores. NaN and infinity are refused, since PostgreSQL has no place for them."""
+    text = to_json(value).decode()
+    if "NaN" in text or "Infinity" in text:
+        return json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+    return text
 
 
 class Moment(sa.TypeDecorator[datetime]):

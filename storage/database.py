@@ -1,11 +1,10 @@
 """Connections and transactions that are durable and safe under concurrency on both databases."""
 
-import json
 import select
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import sqlalchemy as sa
@@ -13,9 +12,11 @@ from pydantic_core import from_json
 from sqlalchemy.dialects import postgresql, sqlite
 
 from language import InvalidInput
-from storage.prepared import Prepared
+from storage.columns import json_text
+from storage.prepared import Contention, Prepared
 
-_encode_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
+__all__ = ["DATABASE_FAULTS", "UNAVAILABLE", "Contention", "Database", "fault_words", "upsert"]
+
 _BEGIN_WRITING = Prepared(sa.text("BEGIN IMMEDIATE").columns())
 _RETRY_SQLSTATES = {"40001", "40P01"}  # serialisation failure, deadlock
 
@@ -33,14 +34,16 @@ _POSTGRESQL_OPTIONS = {
 }
 
 
-class Contention(Exception):
-    """Another transaction got there first; this one is rolled back and can be run again."""
-
-
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.isolation_level = None  # we say BEGIN ourselves
     for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
+
+
+def _connect_pipelined(_dialect: object, _record: object, arguments: list[Any], options: dict[str, Any]) -> Any:
+    from storage.pipeline import PipelinedConnection  # an installation on SQLite need not load psycopg
+
+    return PipelinedConnection.connect(*arguments, **options)
 
 
 def _refuse_closed(connection: Any, *_: object) -> None:
@@ -83,7 +86,7 @@ class Database:
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         self.engine = sa.create_engine(
             parsed,
-            json_serializer=_encode_json,
+            json_serializer=json_text,
             json_deserializer=from_json,
             hide_parameters=True,  # errors are logged, and parameters are personal data
             # Opened as needed. There are more than the web's threads, so that no request waits for one.
@@ -93,10 +96,12 @@ class Database:
             connect_args={"timeout": 30} if self.is_sqlite else _POSTGRESQL_OPTIONS,
         )
         # SQLite's own wait for the write lock sleeps and polls, which starves some threads.
-        self._turn: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
+        self._turn = threading.Lock()
+        self._writer: sa.Connection | None = None
         if self.is_sqlite:
             sa.event.listen(self.engine, "connect", _prepare_sqlite)
         else:
+            sa.event.listen(self.engine, "do_connect", _connect_pipelined)
             sa.event.listen(self.engine, "checkout", _refuse_closed)
             sa.event.listen(self.engine, "checkout", _leave_autocommit)
 
@@ -116,14 +121,29 @@ class Database:
             connection.exec_driver_sql("BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             yield connection
 
-    @contextmanager
-    def write(self) -> Iterator[sa.Connection]:
+    def write(self) -> AbstractContextManager[sa.Connection]:
         """One transaction. Never open one inside another: on SQLite the inner would wait for the outer."""
-        try:
-            with self._turn, self.engine.begin() as connection:
-                if self.is_sqlite:
+        return self._write_sqlite() if self.is_sqlite else self._write_postgresql()
+
+    @contextmanager
+    def _write_sqlite(self) -> Iterator[sa.Connection]:
+        with self._turn:
+            # Writers take turns anyway, and a connection keeps its page cache for as long as no other one writes.
+            writer, self._writer = self._writer or self.engine.connect(), None
+            try:
+                with writer.begin():
                     # A deferred transaction that reads and then writes can lose a concurrent update.
-                    _BEGIN_WRITING.run(connection, {})
+                    _BEGIN_WRITING.send(writer, {})
+                    yield writer
+            except BaseException:
+                writer.close()  # the pool rolls back whatever a failed commit has left open
+                raise
+            self._writer = writer
+
+    @contextmanager
+    def _write_postgresql(self) -> Iterator[sa.Connection]:
+        try:
+            with self.engine.connect() as connection, connection.begin():
                 yield connection
         except sa.exc.DBAPIError as error:
             if getattr(error.orig, "sqlstate", None) in _RETRY_SQLSTATES:
@@ -131,6 +151,9 @@ class Database:
             raise
 
     def close(self) -> None:
+        writer, self._writer = self._writer, None
+        if writer:
+            writer.close()
         self.engine.dispose()
 
 

@@ -7,12 +7,14 @@ import secrets
 import unicodedata
 from dataclasses import dataclass, field
 from datetime import date
+from functools import lru_cache
 
 import sqlalchemy as sa
 
-from storage.bookkeeping import read_register, write_register
+from storage.bookkeeping import ask_register, write_register
 from storage.calendar import stored_calendar
 from storage.equipment import Engineer, Instrument, all_engineers, all_instruments
+from storage.prepared import Answer
 from storage.tables.organisations import accreditations, contacts, organisations
 from workflow.calendar import OfficeCalendar
 
@@ -71,6 +73,7 @@ class Organisation:
         return list(dict.fromkeys(chosen or fallback))
 
 
+@lru_cache(maxsize=1024)
 def name_key(name: str) -> str:
     """The same for spellings of one name that differ in width, case, spaces or 台/臺."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().replace("台", "臺").split())
@@ -111,8 +114,14 @@ def touch(connection: sa.Connection) -> None:
     write_register(connection, _STAMP, "s" + secrets.token_hex(8))
 
 
-def current_directory(connection: sa.Connection, known: Directory | None) -> Directory:
-    stamp = read_register(connection, _STAMP)
+def ask_stamp(connection: sa.Connection) -> Answer[str]:
+    return ask_register(connection, _STAMP)
+
+
+def current_directory(
+    connection: sa.Connection, known: Directory | None, asked: Answer[str] | None = None
+) -> Directory:
+    stamp = (asked or ask_stamp(connection)).first()
     if known and known.stamp == stamp:
         return known
     # Children first: an organisation committed between these reads must not leave an orphan.

@@ -1,12 +1,13 @@
 """A docket is anything with a number, a state machine and a history: a complaint, an inspection."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, ClassVar, Self
+from operator import attrgetter
+from typing import Any, ClassVar, Self, cast
 
 import sqlalchemy as sa
 
-from storage.database import Contention
 from storage.prepared import Prepared
 from workflow.machine import NEW
 
@@ -28,15 +29,12 @@ class Docket:
     """Per kind of form, the latest one's [id, revision]. Replace the dict; a change in place is not saved."""
 
     def __post_init__(self) -> None:
-        self._stored = self._values()
-
-    def _values(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _field_names(self.table)}
+        self._stored, self._stored_version = _values_of(self.table)(self), self.version
 
     @classmethod
     def by_number(cls, connection: sa.Connection, number: str) -> Self | None:
-        row = _select_by_number(cls.table).first(connection, {"number": number})
-        return cls(**row._asdict()) if row else None
+        found: Self | None = _select_by_number(cls.table, cast(Any, cls)).first(connection, {"number": number})
+        return found
 
     @classmethod
     def where(cls, connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[Self]:
@@ -44,16 +42,16 @@ class Docket:
         return [cls(**row) for row in rows.mappings()]
 
     def save(self, connection: sa.Connection) -> None:
-        """Insert, or update what changed provided that nobody else has saved since it was read."""
-        values = self._values()
+        """Insert, or update what changed provided that nobody else has added an event since it was read."""
+        names = _field_names(self.table)
         if not self.id:
-            del values["id"]
-            self.id = values["id"] = _insert(self.table).one(connection, values).id
-        elif changed := {name: value for name, value in values.items() if value != self._stored[name]}:
-            guard = {"docket_id": self.id, "read_version": self._stored["version"]}
-            if _update(self.table).run(connection, changed | guard) != 1:
-                raise Contention
-        self._stored = values
+            self.id = _insert(self.table).one(connection, {n: getattr(self, n) for n in names if n != "id"}).id
+            self._stored = _values_of(self.table)(self)
+        values = _values_of(self.table)(self)
+        if changed := {name: new for name, new, old in zip(names, values, self._stored, strict=True) if new != old}:
+            guard = {"docket_id": self.id, "read_version": self._stored_version}
+            _update(self.table).send(connection, changed | guard, must_change=True)
+        self._stored, self._stored_version = values, self.version
 
 
 @cache
@@ -62,8 +60,13 @@ def _field_names(table: sa.Table) -> tuple[str, ...]:
 
 
 @cache
-def _select_by_number(table: sa.Table) -> Prepared:
-    return Prepared(table.select().where(table.c.number == sa.bindparam("number")))
+def _values_of(table: sa.Table) -> Callable[[Docket], tuple[Any, ...]]:
+    return attrgetter(*_field_names(table))
+
+
+@cache
+def _select_by_number(table: sa.Table, kind: type[Docket]) -> Prepared:
+    return Prepared(table.select().where(table.c.number == sa.bindparam("number")), kind)
 
 
 @cache

@@ -6,17 +6,11 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from storage.prepared import Prepared
+from storage.prepared import Answer, Prepared
 from storage.tables.measurements import measurements, reports
 from workflow.complaint.states import CANCELLED, State
 from workflow.complaint.yearly import free_from
 
-_BY_ID = Prepared(measurements.select().where(measurements.c.id == sa.bindparam("id")))
-_OF_STATION = Prepared(
-    measurements.select()
-    .where(measurements.c.station_id == sa.bindparam("station_id"), measurements.c.state != CANCELLED)
-    .order_by(measurements.c.id.desc())
-)
 _INSERT = Prepared(measurements.insert().returning(measurements.c.id))
 _UPDATE = Prepared(measurements.update().where(measurements.c.id == sa.bindparam("measurement_id")))
 _REPORT = Prepared(sa.select(reports.c.body, reports.c.result).where(reports.c.id == sa.bindparam("id")))
@@ -48,17 +42,30 @@ class Measurement:
         self.id = _INSERT.one(connection, values).id
 
     def update(self, connection: sa.Connection, **changes: Any) -> None:
-        _UPDATE.run(connection, changes | {"measurement_id": self.id})
+        _UPDATE.send(connection, changes | {"measurement_id": self.id})
         vars(self).update(changes)
 
 
+_BY_ID = Prepared(measurements.select().where(measurements.c.id == sa.bindparam("id")), Measurement)
+_OF_STATION = Prepared(
+    measurements.select()
+    .where(measurements.c.station_id == sa.bindparam("station_id"), measurements.c.state != CANCELLED)
+    .order_by(measurements.c.id.desc()),
+    Measurement,
+)
+
+
+def ask_measurement(connection: sa.Connection, measurement_id: int) -> Answer[Measurement]:
+    return _BY_ID.ask(connection, {"id": measurement_id})
+
+
 def measurement_by_id(connection: sa.Connection, measurement_id: int) -> Measurement:
-    return Measurement(**_BY_ID.one(connection, {"id": measurement_id})._asdict())
+    return ask_measurement(connection, measurement_id).one()
 
 
 def measurements_of(connection: sa.Connection, station_id: int) -> list[Measurement]:
     """Newest first, without the cancelled."""
-    return [Measurement(**row._asdict()) for row in _OF_STATION.all(connection, {"station_id": station_id})]
+    return _OF_STATION.all(connection, {"station_id": station_id})
 
 
 def standing_measurement(connection: sa.Connection, station_id: int, today: date) -> Measurement | None:

@@ -4,28 +4,34 @@
 connection's own transaction, with the columns' own conversions, and raise SQLAlchemy's errors.
 """
 
+import sys
 from collections import namedtuple
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache, lru_cache
-from typing import Any, cast
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, lru_cache, partial
+from typing import Any, Generic, NoReturn, TypeVar, cast
 
 import sqlalchemy as sa
 
-Values = Mapping[str, Any]
-_Conversions = list[tuple[int, Callable[[Any], Any]]]
+from storage.columns import Moment, json_text
 
-# Beyond this, rows are not worth a statement of their own shape.
-_MOST_JOINED_ROWS = 24
+R = TypeVar("R")
+Values = Mapping[str, Any]
+_Conversion = Callable[[Any], Any] | None
+
+
+class Contention(Exception):
+    """Another transaction got there first; this one is rolled back and can be run again."""
 
 
 class _Plan:
     """One statement, for one database and one set of named values."""
 
-    def __init__(self, statement: Any, dialect: sa.Dialect, names: tuple[str, ...]) -> None:
+    def __init__(self, statement: Any, dialect: sa.Dialect, names: tuple[str, ...], make: Any) -> None:
         positional = dialect if dialect.positional else type(dialect)(paramstyle="numeric_dollar")  # type: ignore[call-arg]
         compiled = statement.compile(dialect=positional, column_keys=list(names))
         assert not (compiled.post_compile_params or compiled.prefetch), "no IN lists or defaults made in Python"
         self.sql: str = compiled.string
+        self.on_sqlite = dialect.name == "sqlite"
         self._order: list[str] = compiled.positiontup
         binds = [compiled.binds[name] for name in self._order]
         self._constants = {
@@ -33,50 +39,93 @@ class _Plan:
             for name, bind in zip(self._order, binds, strict=True)
             if name not in names and not bind.required
         }
-        self._inward = _present(bind.type.dialect_impl(dialect).bind_processor(dialect) for bind in binds)
+        self._inward = _present(_inward(bind.type, dialect) for bind in binds)
         self._columns, self._dialect = list(statement.exported_columns.items()), dialect
-        self._row = _row_type([name for name, _ in self._columns])
-        self._outward: _Conversions | None = None
+        self._make = _row_maker([str(name) for name, _ in self._columns], make)
+        self._outward: list[tuple[int, Any]] | None = None
 
     def parameters(self, values: Values) -> list[Any]:
         known = {**self._constants, **values} if self._constants else values
-        return _converted([known[name] for name in self._order], self._inward)
+        return _converted([*map(known.__getitem__, self._order)], self._inward)
 
-    def rows(self, cursor: Any) -> list[Any]:
+    def rows(self, fetched: Iterable[Any], type_of: Callable[[int], Any]) -> list[Any]:
         if self._outward is None:
             self._outward = _present(
-                column.type.dialect_impl(self._dialect).result_processor(self._dialect, described[1])
-                for (_, column), described in zip(self._columns, cursor.description, strict=True)
+                column.type.dialect_impl(self._dialect).result_processor(self._dialect, type_of(place))
+                for place, (_, column) in enumerate(self._columns)
             )
-        return [self._row._make(_converted(list(row), self._outward)) for row in cursor.fetchall()]
+        return [self._make(_converted(list(row), self._outward)) for row in fetched]
 
 
-def _row_type(names: list[str]) -> Any:
+def _inward(kind: Any, dialect: sa.Dialect) -> _Conversion:
+    if isinstance(kind, sa.JSON):
+        return json_text
+    convert: _Conversion = kind.dialect_impl(dialect).bind_processor(dialect)
+    # One transaction writes the same moment and day many times.
+    return lru_cache(maxsize=8)(convert) if convert and isinstance(kind, Moment | sa.Date) else convert
+
+
+def _row_maker(names: list[str], make: Any) -> Callable[[list[Any]], Any]:
+    if make:
+        names = [*map(sys.intern, names)]  # keywords are matched by identity first, which is far quicker
+        return lambda row: make(**dict(zip(names, row)))  # noqa: B905
     made: Any = cast(Any, namedtuple)("Row", names)
     made._mapping = property(made._asdict)  # so that it can stand in for SQLAlchemy's row
-    return made
+    return partial(tuple.__new__, made)
 
 
-def _present(conversions: Any) -> _Conversions:
+def _present(conversions: Iterable[_Conversion]) -> list[tuple[int, Any]]:
     return [(place, convert) for place, convert in enumerate(conversions) if convert]
 
 
-def _converted(values: list[Any], conversions: _Conversions) -> list[Any]:
+def _converted(values: list[Any], conversions: list[tuple[int, Any]]) -> list[Any]:
     for place, convert in conversions:
-        if values[place] is not None:
-            values[place] = convert(values[place])
+        if (value := values[place]) is not None:
+            values[place] = convert(value)
     return values
 
 
-class Prepared:
-    """As with ``execute``, the values of an INSERT or UPDATE name the columns to set. Rows are named tuples."""
+def _fail(connection: sa.Connection, plan: _Plan, error: Exception) -> NoReturn:
+    dialect: Any = connection.dialect
+    if not isinstance(error, dialect.loaded_dbapi.Error):
+        raise error
+    if lost := dialect.is_disconnect(error, connection.connection, None):
+        connection.invalidate(error)
+    raise sa.exc.DBAPIError.instance(
+        plan.sql, None, error, dialect.loaded_dbapi.Error, connection_invalidated=lost, dialect=dialect
+    ) from error
 
-    def __init__(self, statement: sa.Executable) -> None:
-        self._statement = statement
+
+class Answer(Generic[R]):
+    """The rows of a statement that was asked for earlier."""
+
+    __slots__ = ("all",)
+
+    def __init__(self, fetch: Callable[[], list[R]]) -> None:
+        self.all = fetch
+
+    def first(self) -> R | None:
+        rows = self.all()
+        return rows[0] if rows else None
+
+    def one(self) -> R:
+        (row,) = self.all()
+        return row
+
+
+class Prepared:
+    """As with ``execute``, the values of an INSERT or UPDATE name the columns to set.
+
+    Rows are named tuples, or whatever ``make`` builds from the columns as keywords.
+    """
+
+    def __init__(self, statement: sa.Executable, make: Callable[..., Any] | None = None) -> None:
+        self._statement, self._make = statement, make
         self._plans: dict[tuple[str, ...], _Plan] = {}
 
     def all(self, connection: sa.Connection, values: Values) -> list[Any]:
-        return self._send(connection, [values], _Plan.rows)  # type: ignore[no-any-return]
+        plan = self._plan(connection, values)
+        return self._rows(connection, plan, self._start(connection, plan, values))
 
     def first(self, connection: sa.Connection, values: Values) -> Any:
         rows = self.all(connection, values)
@@ -86,32 +135,69 @@ class Prepared:
         (row,) = self.all(connection, values)
         return row
 
-    def run(self, connection: sa.Connection, *values: Values) -> int:
-        """Once for each set of values. Returns the number of rows changed."""
-        return self._send(connection, values, lambda _, cursor: cursor.rowcount)  # type: ignore[no-any-return]
+    def ask(self, connection: sa.Connection, values: Values) -> Answer[Any]:
+        """A read that may be wanted soon. PostgreSQL gets it with the next round trip; SQLite only if it is wanted."""
+        if connection.dialect.name == "sqlite":
+            return Answer(partial(self.all, connection, values))
+        plan = self._plan(connection, values)
+        return Answer(partial(self._rows, connection, plan, self._start(connection, plan, values)))
 
-    def _send(self, connection: sa.Connection, values: Sequence[Values], read: Callable[[_Plan, Any], Any]) -> Any:
-        dialect = connection.dialect
-        key = (dialect.name, *values[0])
-        if (plan := self._plans.get(key)) is None:
-            plan = self._plans[key] = _Plan(self._statement, dialect, key[1:])
-        driver: Any = dialect.loaded_dbapi
-        pooled = connection.connection
+    def run(self, connection: sa.Connection, values: Values) -> int:
+        """Returns the number of rows changed."""
+        plan = self._plan(connection, values)
+        started = self._start(connection, plan, values)
+        if plan.on_sqlite:
+            return started.rowcount  # type: ignore[no-any-return]
         try:
-            if (cursor := pooled.info.get("cursor")) is None:
-                raw: Any = pooled.dbapi_connection
-                cursor = pooled.info["cursor"] = raw.cursor() if dialect.positional else driver.RawCursor(raw)
-            if len(values) == 1:
-                cursor.execute(plan.sql, plan.parameters(values[0]))
-            else:
-                cursor.executemany(plan.sql, map(plan.parameters, values))
-            return read(plan, cursor)
-        except driver.Error as error:
-            if lost := dialect.is_disconnect(error, pooled, None):
-                connection.invalidate(error)
-            raise sa.exc.DBAPIError.instance(
-                plan.sql, None, error, driver.Error, connection_invalidated=lost, dialect=dialect
-            ) from error
+            return _driver(connection).result_of(started).command_tuples or 0
+        except Exception as error:
+            _fail(connection, plan, error)
+
+    def send(self, connection: sa.Connection, values: Values, *, must_change: bool = False) -> None:
+        """A write that nobody waits for: on PostgreSQL its failure is raised by a later statement, or by the commit.
+
+        With ``must_change``, changing no row is a ``Contention``.
+        """
+        plan = self._plan(connection, values)
+        started = self._start(connection, plan, values, must_change)
+        if must_change and plan.on_sqlite and not started.rowcount:
+            raise Contention
+
+    def _plan(self, connection: sa.Connection, values: Values) -> _Plan:
+        key = (connection.dialect.name, *values)
+        if (plan := self._plans.get(key)) is None:
+            plan = self._plans[key] = _Plan(self._statement, connection.dialect, key[1:], self._make)
+        return plan
+
+    @staticmethod
+    def _start(connection: sa.Connection, plan: _Plan, values: Values, must_change: bool = False) -> Any:
+        """SQLite's cursor, or the statement's place in PostgreSQL's line."""
+        driver = _driver(connection)
+        try:
+            if plan.on_sqlite:
+                return driver.execute(plan.sql, plan.parameters(values))
+            return driver.enqueue(plan.sql, plan.parameters(values), must_change=must_change)
+        except Exception as error:
+            _fail(connection, plan, error)
+
+    @staticmethod
+    def _rows(connection: sa.Connection, plan: _Plan, started: Any) -> list[Any]:
+        try:
+            if plan.on_sqlite:
+                return plan.rows(started.fetchall(), _untyped)
+            driver = _driver(connection)
+            result = driver.result_of(started)
+            return plan.rows(driver.rows_in(result), result.ftype)
+        except Exception as error:
+            _fail(connection, plan, error)
+
+
+def _driver(connection: sa.Connection) -> Any:
+    return connection.connection.dbapi_connection
+
+
+def _untyped(_place: int) -> None:
+    """SQLite does not say what type a column has."""
 
 
 @cache
@@ -119,29 +205,8 @@ def _insert(table: sa.Table) -> Prepared:
     return Prepared(table.insert().inline())
 
 
-@lru_cache(maxsize=256)
-def _joined_inserts(shape: tuple[tuple[sa.Table, tuple[str, ...], int], ...]) -> tuple[Prepared, list[str]]:
-    """Also the names of its values, table by table and row by row."""
-    names: list[str] = []
-
-    def value(column: sa.ColumnElement[Any]) -> sa.BindParameter[Any]:
-        names.append(f"v{len(names)}")
-        return sa.bindparam(names[-1], type_=column.type)
-
-    inserts = [
-        table.insert().values([{name: value(table.c[name]) for name in columns} for _ in range(count)]).cte()
-        for table, columns, count in shape
-    ]
-    return Prepared(sa.select(sa.true().label("done")).add_cte(*inserts)), names
-
-
 def insert_all(connection: sa.Connection, rows_of: Mapping[sa.Table, Sequence[Values]]) -> None:
-    """A table's rows must all have the same keys. On PostgreSQL a few rows take one round trip, whatever the tables."""
-    if connection.dialect.name == "sqlite" or not 1 < sum(map(len, rows_of.values())) <= _MOST_JOINED_ROWS:
-        for table, rows in rows_of.items():
-            _insert(table).run(connection, *rows)
-        return
-    shape = tuple((table, tuple(rows[0]), len(rows)) for table, rows in rows_of.items())
-    statement, names = _joined_inserts(shape)
-    flat = (row[name] for table, columns, _ in shape for row in rows_of[table] for name in columns)
-    statement.run(connection, dict(zip(names, flat, strict=True)))
+    for table, rows in rows_of.items():
+        statement = _insert(table)
+        for row in rows:
+            statement.send(connection, row)

@@ -6,6 +6,7 @@ A claim moves the row's ``due_at`` past the lease, so work stranded by a dead wo
 import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -94,3 +95,15 @@ class Queue:
 
 TIMERS, JOBS, NOTICES, DOCUMENTS = Queue(timers), Queue(jobs), Queue(notices), Queue(documents)
 QUEUES = {queue.name: queue for queue in (TIMERS, JOBS, NOTICES, DOCUMENTS)}
+
+
+@cache
+def _taking(kinds: frozenset[str]) -> Prepared:
+    untried = (jobs.c.state == literal(WAITING), jobs.c.attempts == 0, jobs.c.due_at <= sa.bindparam("now"))
+    chosen = (jobs.c.id == sa.bindparam("row_id"), sa.or_(sa.false(), *(jobs.c.kind == kind for kind in kinds)))
+    return Prepared(jobs.delete().where(*chosen, *untried).returning(jobs.c.kind, jobs.c.payload))
+
+
+def take_job(connection: sa.Connection, row_id: int | str, kinds: frozenset[str], now: datetime) -> Any:
+    """Removes a due job of one of these kinds that nobody has claimed, and gives its ``kind`` and ``payload``."""
+    return _taking(kinds).first(connection, {"row_id": row_id, "now": now})

@@ -5,12 +5,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from storage.prepared import Prepared
+from storage.prepared import Answer, Prepared
 from storage.tables.stations import stations
-
-_BY_ID = Prepared(stations.select().where(stations.c.id == sa.bindparam("id")))
-_BY_CODE = Prepared(stations.select().where(stations.c.code == sa.bindparam("code")))
-_LOCKED = Prepared(stations.select().where(stations.c.id == sa.bindparam("id")).with_for_update(key_share=True))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,11 +26,20 @@ class Station:
     active: bool
 
 
-def station_by_id(connection: sa.Connection, station_id: int, *, lock: bool = False) -> Station:
+_ONE = stations.select().where(stations.c.id == sa.bindparam("id"))
+_BY_ID, _LOCKED = Prepared(_ONE, Station), Prepared(_ONE.with_for_update(key_share=True), Station)
+_BY_CODE = Prepared(stations.select().where(stations.c.code == sa.bindparam("code")), Station)
+
+
+def ask_station(connection: sa.Connection, station_id: int, *, lock: bool = False) -> Answer[Station]:
     """The lock puts everything done to the station's measurements in one order."""
-    return Station(**(_LOCKED if lock else _BY_ID).one(connection, {"id": station_id})._asdict())
+    return (_LOCKED if lock else _BY_ID).ask(connection, {"id": station_id})
+
+
+def station_by_id(connection: sa.Connection, station_id: int, *, lock: bool = False) -> Station:
+    return ask_station(connection, station_id, lock=lock).one()
 
 
 def station_by_code(connection: sa.Connection, code: str) -> Station | None:
-    row = _BY_CODE.first(connection, {"code": code})
-    return Station(**row._asdict()) if row else None
+    found: Station | None = _BY_CODE.first(connection, {"code": code})
+    return found

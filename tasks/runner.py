@@ -10,7 +10,7 @@ from actions.desk import Desk, Work
 from actions.rendering import rendered_form
 from notifications.smtp import Delivery, Mailer
 from storage.database import UNAVAILABLE, Contention
-from storage.queues import DOCUMENTS, FAILED, JOBS, NOTICES, QUEUES, TIMERS, Claim, Queue
+from storage.queues import DOCUMENTS, FAILED, JOBS, NOTICES, QUEUES, TIMERS, Claim, Queue, take_job
 from tasks.handlers import all_handlers
 from tasks.lanes import Lanes
 from workflow.roles import SYSTEM
@@ -46,6 +46,8 @@ class Runner:
 
         Returns the seconds for which the sending rate holds the row back, which is usually zero.
         """
+        if queue_name == JOBS.name and self._done_briefly(row_id):
+            return 0
         try:
             claim = self._claim(QUEUES[queue_name], row_id)
         except NotYet as turn:
@@ -84,6 +86,23 @@ class Runner:
                 due = [(queue, row_id) for queue in chosen for row_id, _ in queue.due(connection, now, 500)]
             if all([self.run(queue.name, row_id) for queue, row_id in due]):  # noqa: C419
                 return
+
+    def _done_briefly(self, row_id: int | str) -> bool:
+        handlers = all_handlers()
+        kinds = frozenset(kind for kind, handler in handlers.items() if handler.brief)
+
+        def finish(work: Work) -> bool:
+            job = take_job(work.connection, row_id, kinds, work.now)
+            if job and (run := handlers[job.kind].run):
+                run(work, job.payload)
+            return job is not None
+
+        try:
+            return self.desk.run(SYSTEM, finish)
+        except UNAVAILABLE:
+            raise
+        except Exception:
+            return False  # the job is back, and under a lease its failures are logged and counted
 
     def _claim(self, queue: Queue, row_id: int | str) -> Claim | None:
         # A long import can keep a lease from being extended, but this process knows what it has in hand.

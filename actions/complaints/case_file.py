@@ -1,19 +1,19 @@
 """A case with the rows around it, each read at most once, and the facts that the flow asks about."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import sqlalchemy as sa
 
 from actions.desk import Work
 from actions.journal import Entry
-from storage.cases import Applicant, Case, applicant_of, cases_sharing
+from actions.lazy import lazy
+from storage.cases import Applicant, Case, ask_applicant, ask_cases_sharing
 from storage.directory import Organisation
-from storage.measurements import Measurement, measurement_by_id
+from storage.measurements import Measurement, ask_measurement
 from storage.notices import TOLD
-from storage.prepared import Prepared
-from storage.stations import Station, station_by_id
+from storage.prepared import Answer, Prepared
+from storage.stations import Station, ask_station
 from storage.tables.outbox import notices
 from workflow.complaint.flow import FLOW, MUST_BE_TOLD, Facts
 from workflow.complaint.states import State
@@ -28,22 +28,32 @@ _DUTIES = Prepared(
 
 class CaseFile:
     def __init__(self, work: Work, case: Case, *, lock: bool = False) -> None:
-        """With ``lock``, reading the station or the measurement first takes the station's lock."""
-        self.work, self.case, self._lock = work, case, lock
+        """``lock`` is for changing the case: its station is locked, and then the rest is read, in one round trip."""
+        self.work, self.case = work, case
+        self._station: Answer[Station] | None = None
+        self._measurement: Answer[Measurement] | None = None
+        self._applicant: Answer[Applicant] | None = None
+        if lock:
+            connection = work.connection
+            self._station = ask_station(connection, case.station_id, lock=True) if case.station_id else None
+            self._measurement = ask_measurement(connection, case.measurement_id) if case.measurement_id else None
+            self._applicant = ask_applicant(connection, case.id)
+            work.expect_directory()
 
-    @cached_property
+    @lazy
     def applicant(self) -> Applicant:
-        return applicant_of(self.work.connection, self.case.id)
+        return (self._applicant or ask_applicant(self.work.connection, self.case.id)).one()
 
-    @cached_property
+    @lazy
     def station(self) -> Station | None:
         station_id = self.case.station_id
-        return station_by_id(self.work.connection, station_id, lock=self._lock) if station_id else None
+        return (self._station or ask_station(self.work.connection, station_id)).one() if station_id else None
 
-    @cached_property
+    @lazy
     def measurement(self) -> Measurement | None:
-        if self.case.measurement_id and self.station:
-            return measurement_by_id(self.work.connection, self.case.measurement_id)
+        measurement_id = self.case.measurement_id
+        if measurement_id and self.case.station_id:
+            return (self._measurement or ask_measurement(self.work.connection, measurement_id)).one()
         return None
 
     @property
@@ -69,9 +79,10 @@ class CaseFile:
         self.case.agency_id = measurement.agency_id if measurement else None
 
     def others_sharing(self) -> list["CaseFile"]:
+        assert self.case.measurement_id
+        sharing = ask_cases_sharing(self.work.connection, self.case.measurement_id, but=self.case.id)
         station, measurement = self.measured()
-        sharing = cases_sharing(self.work.connection, measurement.id, but=self.case.id)
-        others = [CaseFile(self.work, case) for case in sharing]
+        others = [CaseFile(self.work, case) for case in sharing.all()]
         for other in others:
             other.station, other.measurement = station, measurement
         return others
@@ -82,7 +93,9 @@ class CaseFile:
         return tuple(party for party in MUST_BE_TOLD if party not in told)
 
     def facts(self) -> Facts:
-        case, measurement, work = self.case, self.measurement, self.work
+        case, work = self.case, self.work
+        untold = self.untold() if case.state in (State.ANSWERED, State.DELIVERED) else MUST_BE_TOLD
+        measurement = self.measurement
         return Facts(
             insisted=case.insisted,
             may_reopen=bool(
@@ -90,7 +103,7 @@ class CaseFile:
             ),
             measurement_state=measurement.state if measurement else None,
             measurement_delivered=bool(measurement and measurement.delivered),
-            untold=self.untold() if case.state in (State.ANSWERED, State.DELIVERED) else MUST_BE_TOLD,
+            untold=untold,
         )
 
     def begin(self, action: str, **facts: Any) -> Entry:
@@ -100,6 +113,7 @@ class CaseFile:
 
     def begin_together(self, action: str) -> list[tuple["CaseFile", Entry]]:
         """The same for this case, which comes first, and for every case that shares its measurement."""
+        sharing = self.others_sharing() if self.case.measurement_id else []
         first = self.begin(action)
-        others = [other for other in self.others_sharing() if FLOW.fits(action, other.case.state, other.facts())]
+        others = [other for other in sharing if FLOW.fits(action, other.case.state, other.facts())]
         return [(self, first), *((other, other.begin(action)) for other in others)]

@@ -20,7 +20,7 @@ def restart_clock(file: CaseFile, entry: Entry) -> None:
     task = waiting_for(case.state, insisted=case.insisted, measurement_state=measurement.state if measurement else None)
     was_waiting_for = case.task
     if was_waiting_for == REPLY.name and task is not REPLY:
-        _RUNNING.run(work.connection, {"case": case.id, "closed_on": work.today, "outcome": entry.action})
+        _RUNNING.send(work.connection, {"case": case.id, "closed_on": work.today, "outcome": entry.action})
         stop_reminders(work, case)
     if task is None:
         case.task = case.holder = case.holder_id = case.task_start = case.task_county = case.due_on = None
@@ -54,4 +54,4 @@ def hand_over_clock(file: CaseFile) -> None:
         return
     cancel_reminders(file.work, case.number, TO_OPERATOR)
     if case.due_on >= file.work.today:
-        _RUNNING.run(file.work.connection, {"case": case.id, "operator_id": case.operator_id})
+        _RUNNING.send(file.work.connection, {"case": case.id, "operator_id": case.operator_id})

@@ -1,6 +1,6 @@
 """A complaint comes in, and the window dispatches or declines it."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -72,6 +72,7 @@ class Nothing(Command):
 
 
 def _open(work: Work, action: str, applicant: Applicant, sibling_of: Case | None = None) -> CaseFile:
+    work.expect_directory()
     case = Case(
         number=next_number(work),
         received_on=sibling_of.received_on if sibling_of else work.today,
@@ -84,7 +85,7 @@ def _open(work: Work, action: str, applicant: Applicant, sibling_of: Case | None
     entry.private = {name: getattr(applicant, name) for name in RECORDED_DETAILS}
     conclude(file, entry, retention_years=work.policy.retention_years)
     file.applicant = replace(applicant, case_id=case.id, link_token=new_link_token())
-    work.add(applicants, asdict(file.applicant))
+    work.add(applicants, vars(file.applicant))
     return file
 
 

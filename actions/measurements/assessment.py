@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
+from operator import itemgetter
 from typing import Any, TypedDict
 
 from calc.eirp import CarrierEirp, EirpChain, assess_eirp
@@ -16,10 +17,11 @@ class Result(TypedDict):
 
 
 _Row = tuple[ConvertedReading, Mapping[str, Any]]
+_READING, _CHAIN = (itemgetter(*(each.name for each in fields(kind))) for kind in (Reading, EirpChain))
 
 
 def reading_of(row: Mapping[str, Any]) -> Reading:
-    return Reading(**{each.name: row[each.name] for each in fields(Reading)})
+    return Reading(*_READING(row))
 
 
 def _reading(converted: ConvertedReading, row: Mapping[str, Any]) -> RecordReading:
@@ -83,7 +85,7 @@ def assess(body: Mapping[str, Any]) -> Result:
     by_point: dict[str, list[_Row]] = {}
     for converted, row in zip(exposure.rows, body["readings"], strict=True):
         by_point.setdefault(name_key(row["point"]), []).append((converted, row))
-    chains = [EirpChain(**{f.name: row[f.name] for f in fields(EirpChain)}) for row in body["eirp"]]
+    chains = [EirpChain(*_CHAIN(row)) for row in body["eirp"]]
     eirp = assess_eirp(chains, body["eirp_limit_dbm"])
     return {
         "points": [_point(total, by_point[name_key(total.point)]) for total in exposure.points],

@@ -1,6 +1,6 @@
 """Turns a report as sent into the body that is stored. It writes nothing, so the preview shares it with filing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -111,7 +111,7 @@ def _centres(frequency_mhz: float, carriers: list[Carrier]) -> list[float]:
 def _departures(body: dict[str, Any], site: Site | None, station: Station | None) -> list[Text]:
     carriers = station_carriers(station)
     readings = [
-        replace(reading_of(row), frequency_mhz=centre)
+        reading_of(row | {"frequency_mhz": centre})
         for row in body["readings"]
         for centre in _centres(row["frequency_mhz"], carriers)
     ]

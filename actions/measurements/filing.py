@@ -74,7 +74,7 @@ def file_own_report(file: CaseFile, report: Report) -> tuple[int, dict[str, Any]
 
 def record_result(file: CaseFile, report_id: int, result: Result) -> None:
     work = file.work
-    _UPDATE.run(work.connection, {"report_id": report_id, "result": result})
+    _UPDATE.send(work.connection, {"report_id": report_id, "result": result})
     if not result["complies"]:
         row = {"report_id": report_id, "case_id": file.case.id, "operator_id": file.case.operator_id}
         work.add(exceedances, row | {"found_on": work.today})

@@ -19,12 +19,14 @@ class Handler:
     ``before`` is for slow work that manages its own transactions; a crash can repeat it.
     ``give_up`` runs when the others have failed too often, and tells someone who can mend it.
     ``on_start`` runs when workers start, to set a recurring timer that is not there yet.
+    ``brief`` says that ``run`` is quick and cannot kill its worker. A job then needs no lease, which saves a commit.
     """
 
     run: Callable[[Work, Payload], None] | None = None
     before: Callable[[Desk, Payload], None] | None = None
     give_up: Callable[[Work, Payload], None] | None = None
     on_start: Callable[[Work], None] | None = None
+    brief: bool = False
 
 
 @cache

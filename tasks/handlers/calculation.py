@@ -1,4 +1,5 @@
 from actions.complaints.results import calculate, give_up_calculating
 from tasks.handlers import Handler
 
-HANDLERS = {"calculate": Handler(calculate, give_up=give_up_calculating)}
+# The same arithmetic has already run once on the same report, when it was filed.
+HANDLERS = {"calculate": Handler(calculate, give_up=give_up_calculating, brief=True)}

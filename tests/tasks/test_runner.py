@@ -118,8 +118,9 @@ def test_a_live_worker_keeps_its_lease_and_a_cancelled_notice_stays_cancelled(ne
     assert [(notice.state, notice.error) for notice in office.notices()] == [("cancelled", None)]
 
 
-def test_racing_workers_send_each_notice_and_run_each_job_once(office, smtp, monkeypatch):
-    monkeypatch.setitem(all_handlers(), "count", Handler(count_one))
+@pytest.mark.parametrize("brief", [False, True])
+def test_racing_workers_send_each_notice_and_run_each_job_once(office, smtp, monkeypatch, brief):
+    monkeypatch.setitem(all_handlers(), "count", Handler(count_one, brief=brief))
     office.case("answered")
     for _ in range(10):
         office.desk.run(SYSTEM, lambda work: start_job(work, "count", {}))
@@ -186,6 +187,21 @@ def test_a_timer_that_keeps_failing_is_shown_without_its_data_and_can_be_tried_a
     assert admin.post(f"/failed-work/timers/{row['id']}/retry").status_code == 204
     office.work()
     assert (counted(office), office.rows(timers.select().where(timers.c.kind == "count"))) == (1, [])
+
+
+def test_a_brief_job_that_fails_leaves_nothing_behind_and_is_tried_and_given_up_like_any_other(office, monkeypatch):
+    def fail(work, payload):
+        count_one(work, payload)
+        raise ZeroDivisionError
+
+    monkeypatch.setitem(all_handlers(), "count", Handler(fail, give_up=count_one, brief=True))
+    office.desk.run(SYSTEM, lambda work: start_job(work, "count", {}))
+    seen = []
+    for _ in range(MAX_ATTEMPTS):
+        office.runner.drain(JOBS)
+        seen += [(job.state, job.attempts, counted(office)) for job in office.rows(jobs.select())]
+        office.clock.advance(minutes=1)
+    assert seen == [*(("waiting", n, 0) for n in range(1, MAX_ATTEMPTS)), ("failed", MAX_ATTEMPTS, 1)]
 
 
 def test_a_job_that_kills_every_worker_is_given_up(lite, monkeypatch):

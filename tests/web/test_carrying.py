@@ -81,12 +81,13 @@ def test_on_a_full_disk_pages_are_read_and_a_form_waits_to_be_sent_again(lite):
     def refuse_writes(connection, *_):
         connection.execute("PRAGMA query_only=ON")
 
+    lite.desk.database.close()
     sa.event.listen(engine, "checkout", refuse_writes)
     lite.clock.advance(minutes=5)
     assert (pages.get("/account").status_code, api.get("/account").status_code) == (200, 200)
     page, problem = pages.submit("/account", TYPED), api.put("/account", json=TYPED)
     assert (page.status_code, problem.json()["code"], problem.headers["retry-after"]) == (503, "unavailable", "5")
     sa.event.remove(engine, "checkout", refuse_writes)
-    engine.dispose()
+    lite.desk.database.close()
     press(pages, page, "/account")
     assert lite.actor("ncc").name == TYPED["name"]

@@ -4,7 +4,6 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-import sqlalchemy as sa
 
 from actions.board.chasing import chase_case
 from actions.complaints import alarms
@@ -137,7 +136,8 @@ def test_after_a_transfer_the_alarms_go_to_the_successor_on_the_same_days(lite):
 
 def test_reminders_cost_a_dispatch_and_a_timely_reply_one_statement_each(lite):
     number, statements = lite.log(), []
-    sa.event.listen(lite.desk.database.engine, "checkout", lambda raw, *_: raw.set_trace_callback(statements.append))
+    with lite.desk.database.write() as writer:
+        writer.connection.dbapi_connection.set_trace_callback(statements.append)
     lite.do("window", number, "dispatch", station="DEMO-A001")
     lite.do("operator", number, "reply", handling="coordinate")
     mine = [each.split()[0] for each in statements if " timers" in each or each.startswith("UPDATE notices")]
