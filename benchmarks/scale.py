@@ -5,6 +5,7 @@ Each size has its own ``emfdesk serve``. One client asks them in turn, over loop
 
 import argparse
 import contextlib
+import gc
 import http.client
 import os
 import random
@@ -14,8 +15,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from urllib.parse import quote
 
@@ -23,13 +23,14 @@ import sqlalchemy as sa
 
 from actions.accounts.sessions import actor_by_email, open_session
 from benchmarks.scale_data import IN_FULL, grow
-from benchmarks.scale_people import Site, invent_sites
+from benchmarks.scale_people import Population
 from emfdesk.demo import cast
 from emfdesk.demo.seeding import seed_unless_present
 from emfdesk.settings import Settings
-from emfdesk.wiring import open_desk
+from emfdesk.wiring import open_database, open_desk
 from storage.columns import Row
 from storage.tables.cases import applicants, cases
+from storage.transfer import restore
 from tests.support.postgres import PostgresServer
 from tests.support.processes import ServerProcess, first_line
 from tests.support.shared import PROJECT
@@ -37,7 +38,8 @@ from web.visit import SESSION_COOKIE
 
 EMPTY = "/healthz"
 WARM_UP = 10
-SAMPLED = 300
+SAMPLED = 1000
+ROUNDS_A_REPORT = 100
 
 # Who asks, and for what. Searches are for a case drawn from the whole database, and case pages for a recent one.
 PAGES: dict[str, tuple[str, Callable[[Row, Row], str]]] = {
@@ -66,15 +68,24 @@ PAGES: dict[str, tuple[str, Callable[[Row, Row], str]]] = {
 }
 
 
+class LargePostgres(PostgresServer):
+    """With the memory that a database of this size would be given, and no log for a replica."""
+
+    def command(self) -> list[str]:
+        settings = ("shared_buffers=2GB", "max_wal_size=8GB", "wal_level=minimal", "max_wal_senders=0")
+        return [*super().command(), *(f"--{each}" for each in settings)]
+
+
 class Service(ServerProcess):
     """``emfdesk serve`` on a grown demo, with a signed-in client."""
 
-    def __init__(self, url: str, folder: Path, sites: list[Site], count: int) -> None:
-        super().__init__("emfdesk")
+    def __init__(self, url: str, folder: Path, demo: Path, population: Population, count: int) -> None:
         settings = Settings(database_url=url, data_dir=folder)
-        seed_unless_present(settings)
+        with contextlib.closing(open_database(settings)) as database:
+            restore(demo, database)
         desk = open_desk(settings)
-        grow(desk, sites, count)
+        grow(desk, population, count)
+        super().__init__("emfdesk")
         people = {who: actor_by_email(desk, cast.STAFF[who].email).user_id for who, _ in PAGES.values()}
         self._sign_in = lambda: {who: open_session(desk, user_id or 0) for who, user_id in people.items()}
         described = sa.select(
@@ -116,19 +127,28 @@ class Service(ServerProcess):
         return int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) / 1024
 
 
-def time_pages(services: list[Service], rounds: int) -> dict[str, list[float]]:
-    """Each page's p95 at each size, in milliseconds."""
-    chance, seconds = random.Random(0), defaultdict(list)
-    turns = [(name, service) for name in PAGES for service in services]
-    for _ in range(WARM_UP + rounds):
-        for name, service in chance.sample(turns, len(turns)):
-            who, path = PAGES[name]
-            taken, _ = service.fetch(who, path(chance.choice(service.anywhere), chance.choice(service.recent)))
-            seconds[name, service].append(taken)
-    return {
-        name: [1000 * statistics.quantiles(seconds[name, each][WARM_UP:], n=20)[-1] for each in services]
-        for name in PAGES
-    }
+def time_pages(services: list[Service], rounds: int) -> Iterator[tuple[int, dict[str, list[list[float]]]]]:
+    """Now and then, the rounds so far and each page's milliseconds at each size."""
+    chance = random.Random(0)
+    taken: dict[str, list[list[float]]] = {name: [[] for _ in services] for name in PAGES}
+    turns = [(name, size) for name in PAGES for size in range(len(services))]
+    for done in range(1 - WARM_UP, rounds + 1):
+        for name, size in chance.sample(turns, len(turns)):
+            (who, path), service = PAGES[name], services[size]
+            seconds, _ = service.fetch(who, path(service.anywhere[done % SAMPLED], service.recent[done % SAMPLED]))
+            taken[name][size] += [1000 * seconds] * (done > 0)
+        if done > 0 and (done % ROUNDS_A_REPORT == 0 or done == rounds):
+            yield done, taken
+
+
+def report_pages(title: str, counts: list[int], taken: dict[str, list[list[float]]]) -> None:
+    """The medians' ratio is steadier, and so tells growth from noise."""
+    p95 = {name: [statistics.quantiles(each, n=20)[-1] for each in sizes] for name, sizes in taken.items()}
+    print(f"\n{title}\n{'p95, ms':26}", *(f"{count:>10,}" for count in counts), "large/small  /healthz  of medians")
+    for name, times in p95.items():
+        small, large = map(statistics.median, taken[name])
+        ratios = f"{times[-1] / times[0]:11.2f} {times[-1] / p95[EMPTY][-1]:9.1f} {large / small:11.2f}"
+        print(f"{name:26}", *(f"{each:10.2f}" for each in times), ratios, flush=True)
 
 
 def report_export(service: Service, count: int, sheet_format: str) -> None:
@@ -153,22 +173,20 @@ def report_export(service: Service, count: int, sheet_format: str) -> None:
     )
 
 
-def run(database: str, options: argparse.Namespace, sites: list[Site]) -> None:
+def run(database: str, options: argparse.Namespace, demo: Path, population: Population) -> None:
     with contextlib.ExitStack() as stack:
-        postgres = stack.enter_context(PostgresServer()) if database == "postgresql" else None
+        postgres = stack.enter_context(LargePostgres()) if database == "postgresql" else None
         services = []
         for count in options.cases:
             start, folder = time.perf_counter(), Path(stack.enter_context(tempfile.TemporaryDirectory()))
             url = postgres.new_database() if postgres else f"sqlite:///{folder}/emfdesk.db"
-            services.append(stack.enter_context(Service(url, folder, sites, count)))
+            services.append(stack.enter_context(Service(url, folder, demo, population, count)))
             print(f"{database}: built {count:,} cases in {time.perf_counter() - start:.0f} s", flush=True)
+        os.sync()  # or the disk is still busy with the build while pages are timed
         for service in services:
             service.connect()
-        p95 = time_pages(services, options.rounds)
-        print(f"{'p95, ms':26}", *(f"{count:>10,}" for count in options.cases), "large/small", f" /{EMPTY[1:]}")
-        for name, times in p95.items():
-            ratios = f"{times[-1] / times[0]:11.2f} {times[-1] / p95[EMPTY][-1]:9.1f}"
-            print(f"{name:26}", *(f"{each:10.2f}" for each in times), ratios, flush=True)
+        for done, taken in time_pages(services, options.rounds):
+            report_pages(f"{database}: {done} of {options.rounds} rounds", options.cases, taken)
         for sheet_format in options.exports:
             report_export(services[-1], options.cases[-1], sheet_format)
 
@@ -177,15 +195,20 @@ def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.scale", description=__doc__)
     parser.add_argument("--cases", type=int, nargs=2, default=[100_000, 1_000_000], metavar=("SMALL", "LARGE"))
     parser.add_argument("--stations", type=int, default=125_000)
-    parser.add_argument("--rounds", type=int, default=200, help="requests for each page at each size")
+    parser.add_argument("--rounds", type=int, default=400, help="requests for each page at each size")
     parser.add_argument("--databases", nargs="+", choices=["sqlite", "postgresql"], default=["sqlite", "postgresql"])
-    parser.add_argument("--exports", nargs="*", choices=["csv", "xlsx"], default=["csv", "xlsx"])
+    parser.add_argument("--exports", nargs="*", choices=["csv", "xlsx"], default=[], help="minutes each")
     options = parser.parse_args(argv)
     if min(options.cases) < IN_FULL or options.rounds < 2 or options.stations < 1:
         parser.error(f"use at least {IN_FULL} cases, 2 rounds and 1 station")
-    sites = invent_sites(options.stations)
-    for database in options.databases:
-        run(database, options, sites)
+    with tempfile.TemporaryDirectory() as folder:
+        start, demo = time.perf_counter(), Path(folder) / "demo.db"
+        seed_unless_present(Settings(database_url=f"sqlite:///{demo}", data_dir=Path(folder)))
+        population = Population(options.stations, max(options.cases))
+        gc.freeze()  # A collection that walked the population would be timed as a slow page.
+        print(f"made the demo and the applicants in {time.perf_counter() - start:.0f} s", flush=True)
+        for database in options.databases:
+            run(database, options, demo, population)
     return 0
 
 

@@ -6,25 +6,28 @@ Ended cases cover ten years, whatever their number. The clones' hash chains do n
 import bisect
 import json
 import random
+from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
+import numpy as np
 import sqlalchemy as sa
 
 from actions.catalogue.entries import label, month_of
 from actions.catalogue.upkeep import catch_up
 from actions.desk import Desk
-from benchmarks.scale_people import Site, invent_applicant
-from formats.search_terms import term, terms_of, words_of
+from benchmarks.scale_loading import indexed_afterwards, load, load_terms, loading
+from benchmarks.scale_people import Population
+from formats.search_terms import term
 from storage.catalogue import Cell, add_to_tallies, note_days
 from storage.columns import Id, Row
 from storage.database import upsert
 from storage.tables.bookkeeping import serials
 from storage.tables.cases import applicants, cases, dispatches
-from storage.tables.catalogue import catalogue_days, catalogue_entries, catalogue_terms
+from storage.tables.catalogue import catalogue_days, catalogue_entries
 from storage.tables.history import event_details, events
 from storage.tables.measurements import exceedances, measurements, reports
 from storage.tables.outbox import documents, notices
@@ -37,137 +40,132 @@ IN_FULL = 5000
 keeps rows for its forms and notices."""
 _FIRST_ID, _DAYS = 1000, 3650
 
-_scratch = sa.MetaData()
 _plan = sa.Table(
     "plan",
-    _scratch,
-    *(sa.Column(name, Id) for name in ("id", "original", "station_id")),
+    sa.MetaData(),
+    sa.Column("id", Id, primary_key=True, autoincrement=False),
+    *(sa.Column(name, Id) for name in ("original", "station_id")),
     sa.Column("days_back", sa.Integer),
     *(sa.Column(name, sa.Text) for name in ("number", "county", "name", "phone", "address")),
     prefixes=["TEMPORARY"],
 )
-_terms = sa.Table("terms", _scratch, sa.Column("term", sa.BigInteger), sa.Column("case_id", Id), prefixes=["TEMPORARY"])
-_original = cases.alias("original_case")
+_case = cases.alias("original_case")
+_BELONGS = {
+    measurements: measurements.c.id == _case.c.measurement_id,
+    cases: cases.c.id == _case.c.id,
+    reports: sa.or_(reports.c.measurement_id == _case.c.measurement_id, reports.c.case_id == _case.c.id),
+    **{table: table.c.case_id == _case.c.id for table in (applicants, dispatches, exceedances, satisfaction)},
+    **{table: table.c.subject == _case.c.number for table in (events, event_details, documents, notices)},
+}
 
 
-def _load(connection: sa.Connection, table: sa.Table, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    cursor: Any = connection.connection.cursor()
-    if connection.dialect.name == "sqlite":
-        cursor.executemany(f"INSERT INTO {table} ({','.join(columns)}) VALUES ({','.join('?' * len(columns))})", rows)
-        return
-    with cursor.copy(f"COPY {table} ({','.join(columns)}) FROM STDIN") as copy:
-        for row in rows:
-            copy.write_row(row)
-
-
-def _clone(connection: sa.Connection, table: sa.Table, belongs: sa.ColumnElement[bool], **changes: Any) -> None:
-    """A copy of each row that ``belongs`` to a planned case's original, with its dates moved back."""
-
-    def moved(column: sa.Column[Any]) -> Any:
-        if not isinstance(column.type, sa.Date):
-            return column
-        if connection.dialect.name == "sqlite":
-            return sa.func.date(column, sa.func.printf("-%d days", _plan.c.days_back))
-        return column - _plan.c.days_back
-
-    values = {column.name: moved(column) for column in table.c if column.name != "id"} | changes
-    source = _plan.join(_original, _original.c.id == _plan.c.original).join(table, belongs)
-    for index in table.indexes:
-        index.drop(connection)
-    rows = sa.select(*values.values()).select_from(source).order_by(_plan.c.id)
-    connection.execute(table.insert().from_select(list(values), rows, include_defaults=False))
-    for index in table.indexes:
-        index.create(connection)
+def _set_aside(connection: sa.Connection, table: sa.Table) -> sa.Table:
+    """The demo's rows, each with its case as ``original``. Reading the very table that one fills is much slower."""
+    columns = [sa.Column("original", Id, index=True), *(sa.Column(each.name, each.type) for each in table.c)]
+    copy = sa.Table(f"demo_{table}", sa.MetaData(), *columns, prefixes=["TEMPORARY"])
+    copy.create(connection)
+    rows = sa.select(_case.c.id, table).join_from(_case, table, _BELONGS[table]).order_by(*table.primary_key)
+    connection.execute(copy.insert().from_select(copy.c.keys(), rows))
+    return copy
 
 
 def _clone_cases(connection: sa.Connection, count: int) -> None:
+    demo = {table: _set_aside(connection, table) for table in _BELONGS}
     plan, serial = _plan.c, sa.cast(_plan.c.id, sa.Text)
     is_new = plan.id >= _FIRST_ID + count - IN_FULL
 
-    def if_set(column: Any, value: Any) -> Any:
-        return sa.case((column.is_not(None), value))
+    def moved_back(column: Any) -> Any:
+        if not isinstance(column.type, sa.Date):
+            return column
+        if connection.dialect.name == "sqlite":
+            return sa.func.date(column, sa.func.printf("-%d days", plan.days_back))
+        return column - plan.days_back
 
-    def if_new(column: Any) -> Any:
-        return sa.case((is_new, column), else_=sa.literal_column("'{}'"))
+    def clone(table: sa.Table, *only: Any, **changes: Any) -> None:
+        source = demo[table]
+        values = {each.name: moved_back(source.c[each.name]) for each in table.c if each.name != "id"} | changes
+        rows = sa.select(*values.values()).join_from(_plan, source, source.c.original == plan.original).where(*only)
+        with indexed_afterwards(connection, table):
+            connection.execute(table.insert().from_select(list(values), rows.order_by(plan.id), include_defaults=False))
 
-    def clone_by_case(table: sa.Table, **changes: Any) -> None:
-        _clone(connection, table, table.c.case_id == plan.original, case_id=plan.id, **changes)
+    def if_set(table: sa.Table, **values: Any) -> dict[str, Any]:
+        return {name: sa.case((demo[table].c[name].is_not(None), value)) for name, value in values.items()}
 
-    def clone_by_number(table: sa.Table, *only: Any, **changes: Any) -> None:
-        _clone(connection, table, sa.and_(table.c.subject == _original.c.number, *only), subject=plan.number, **changes)
+    def if_new(table: sa.Table, *names: str) -> dict[str, Any]:
+        return {name: sa.case((is_new, demo[table].c[name]), else_=sa.literal_column("'{}'")) for name in names}
 
-    own = {"id": plan.id, "station_id": plan.station_id, "report_id": if_set(measurements.c.report_id, plan.id)}
-    _clone(connection, measurements, measurements.c.id == _original.c.measurement_id, **own)
-    own = {name: if_set(cases.c[name], plan[to]) for name, to in (("station_id",) * 2, ("measurement_id", "id"))}
-    _clone(connection, cases, cases.c.id == plan.original, id=plan.id, number=plan.number, county=plan.county, **own)
-    own = {name: if_set(reports.c[name], plan.id) for name in ("measurement_id", "case_id")}
-    belongs = sa.or_(reports.c.measurement_id == _original.c.measurement_id, reports.c.case_id == plan.original)
-    _clone(
-        connection, reports, belongs, id=plan.id, body=if_new(reports.c.body), result=if_new(reports.c.result), **own
-    )
+    clone(measurements, id=plan.id, station_id=plan.station_id, **if_set(measurements, report_id=plan.id))
+    own = if_set(cases, station_id=plan.station_id, measurement_id=plan.id)
+    clone(cases, id=plan.id, number=plan.number, county=plan.county, **own)
+    own = if_set(reports, measurement_id=plan.id, case_id=plan.id)
+    clone(reports, id=plan.id, **own, **if_new(reports, "body", "result"))
     person = {"name": plan.name, "phone": plan.phone, "phone_digits": plan.phone}
     person |= {"address": plan.address, "station_address": plan.address}
-    clone_by_case(applicants, **person, email="applicant" + serial + "@example.test", link_token="link" + serial)
-    clone_by_case(dispatches)
-    clone_by_case(exceedances, report_id=plan.id)
-    clone_by_case(satisfaction)
-    clone_by_number(events)
-    clone_by_number(event_details, is_new)
-    done, kept = sa.literal_column("'done'"), is_new | (plan.id % 10 == 0)
-    clone_by_number(documents, kept, id=serial + "-" + documents.c.id, state=done, fields=if_new(documents.c.fields))
-    clone_by_number(notices, kept, message_key=serial + "-" + notices.c.message_key, context=if_new(notices.c.context))
+    person |= {"email": "applicant" + serial + "@example.test", "link_token": "link" + serial}
+    clone(applicants, case_id=plan.id, **person)
+    clone(dispatches, case_id=plan.id)
+    clone(exceedances, case_id=plan.id, report_id=plan.id)
+    clone(satisfaction, case_id=plan.id)
+    clone(events, subject=plan.number)
+    clone(event_details, is_new, subject=plan.number)
+    kept = is_new | (plan.id % 10 == 0)
+    own = {"id": serial + "-" + demo[documents].c.id, "state": sa.literal_column("'done'")}
+    clone(documents, kept, subject=plan.number, **own, **if_new(documents, "fields"))
+    own = {"message_key": serial + "-" + demo[notices].c.message_key}
+    clone(notices, kept, subject=plan.number, **own, **if_new(notices, "context"))
 
 
-def _planned(
-    originals: Sequence[Row], sites: Sequence[Site], count: int
-) -> Iterator[tuple[int, Row, int, int, str, str]]:
-    """The id, original, days back, site, name and phone of each clone, oldest first."""
+def _planned(originals: Sequence[Row], count: int) -> Iterator[tuple[Row, date]]:
+    """The original of each clone and the day on which the clone was received, oldest first."""
     chance = random.Random(1)
     ended = [each for each in originals if each.ended_on]
+    closed, newest = count - OPEN_CASES, ended[-1].received_on
+    for days_back, how_many in Counter(_DAYS * (closed - n) // closed for n in range(closed)).items():
+        day = newest - timedelta(days_back)
+        # Never forward, so that nothing ends in the future.
+        later = ended[bisect.bisect_left(ended, day, key=lambda each: each.received_on) :]
+        yield from ((each, day) for each in chance.choices(later, k=how_many))
     waiting = [each for each in originals if not each.ended_on]
-    closed = count - OPEN_CASES
-    for n in range(count):
-        original, days_back = chance.choice(waiting), 0
-        if n < closed:
-            # Never forward, so that nothing ends in the future.
-            wanted = ended[-1].received_on - timedelta(_DAYS * (closed - n) // closed)
-            original = chance.choice(ended[bisect.bisect_left(ended, wanted, key=lambda each: each.received_on) :])
-            days_back = (original.received_on - wanted).days
-        yield _FIRST_ID + n, original, days_back, chance.randrange(len(sites)), *invent_applicant(chance)
+    yield from ((each, each.received_on) for each in chance.choices(waiting, k=OPEN_CASES))
 
 
-@cache
-def _filed(name: str = "", site: Site | None = None) -> tuple[str, tuple[int, ...]]:
-    words = words_of(places=[site.address], station_code=site.code) if site else words_of(name=name)
-    return words, tuple(terms_of(words))
+def _plan_and_catalogue(connection: sa.Connection, originals: Sequence[Row], people: Population, count: int) -> None:
+    by_id, month = {each.id: each for each in originals}, cache(month_of)
 
+    @cache
+    def labelled(original_id: int, county: str) -> tuple[str, list[int]]:
+        labels = [label("county", county), *(e for e in by_id[original_id].labels if not e.startswith("county"))]
+        return json.dumps(labels), [term(each) for each in labels]
 
-def _plan_and_catalogue(connection: sa.Connection, originals: Sequence[Row], sites: Sequence[Site], count: int) -> None:
-    hashed, changes = cache(term), defaultdict[Cell, Counter[str]](Counter)
+    @cache
+    def counted(original_id: int, month: str, county: str) -> str:
+        return json.dumps([[month, owner, county, *what] for _, owner, _, *what in by_id[original_id].counts])
+
     days: dict[date, list[int]] = {}
-    plans: list[tuple[Any, ...]] = []
-    entries: list[tuple[Any, ...]] = []
-    postings: list[tuple[int, int]] = []
-    for case_id, original, days_back, site, name, phone in _planned(originals, sites, count):
-        day, county = original.received_on - timedelta(days_back), sites[site].county
-        number = f"{day.year - 1911}-{case_id:06}"
+    plans, entries, label_terms, label_counts = [], [], array("q"), []
+    for n, (original, day) in enumerate(_planned(originals, count)):
+        case_id, (name, phone, place, words) = _FIRST_ID + n, people.applicants[n]
+        site, number, original_id = people.sites[place], f"{day.year - 1911}-{case_id:06}", original.id
+        days_back = (original.received_on - day).days
         plans.append(
-            (case_id, original.id, _FIRST_ID + site, days_back, number, county, name, phone, sites[site].address)
+            (case_id, original_id, _FIRST_ID + place, days_back, number, site.county, name, phone, site.address)
         )
-        (person, by_name), digits, (place, by_place) = _filed(name), words_of(phone=phone), _filed(site=sites[site])
-        labels = [label("county", county), *(each for each in original.labels if not each.startswith("county"))]
-        counts = [[month_of(day), owner, county, *what] for _, owner, _, *what in original.counts]
-        for month, owner, _, what, how_many in counts:
-            changes[owner, month, county][what] += how_many
-        entries.append((case_id, f"{person}\n{digits}\n{place}", json.dumps(labels), json.dumps(counts)))
-        postings += [(each, case_id) for each in {*by_name, *terms_of(digits), *by_place, *map(hashed, labels)}]
+        labels, terms = labelled(original_id, site.county)
+        entries.append((case_id, words, labels, counted(original_id, month(day), site.county)))
+        label_terms.extend(terms)
+        label_counts.append(len(terms))
         days.setdefault(day, [case_id, case_id])[1] = case_id
-        if len(plans) == 10_000 or case_id == _FIRST_ID + count - 1:
-            for table, rows in ((_plan, plans), (catalogue_entries, entries), (_terms, postings)):
-                _load(connection, table, table.c.keys(), rows)
-                rows.clear()
-    in_order = _terms.select().order_by(_terms.c.term, _terms.c.case_id)
-    connection.execute(catalogue_terms.insert().from_select(["term", "case_id"], in_order))
+    _plan.create(connection)
+    load(connection, _plan, _plan.c.keys(), plans)
+    load(connection, catalogue_entries, catalogue_entries.c.keys(), entries)
+    case_ids = np.arange(_FIRST_ID, _FIRST_ID + count)
+    of_words = np.repeat(case_ids, people.term_counts[:count])
+    every_term = np.concatenate((np.asarray(people.terms)[: len(of_words)], label_terms))
+    load_terms(connection, every_term, np.concatenate((of_words, np.repeat(case_ids, label_counts))))
+    changes = defaultdict[Cell, Counter[str]](Counter)
+    for counts, alike in Counter(entry[-1] for entry in entries).items():
+        for received_in, owner, county, what, how_many in json.loads(counts):
+            changes[owner, received_in, county][what] += how_many * alike
     add_to_tallies(connection, changes)
     connection.execute(catalogue_days.delete())  # The originals' ids are out of step with their dates.
     note_days(connection, [(day, case_id) for day, ends in days.items() for case_id in ends])
@@ -175,45 +173,21 @@ def _plan_and_catalogue(connection: sa.Connection, originals: Sequence[Row], sit
     connection.execute(upsert(connection, serials).on_conflict_do_nothing(), years)
 
 
-def grow(desk: Desk, sites: Sequence[Site], count: int) -> None:
-    """Adds ``count`` cases and the sites' stations to a demo's database, which is then only fit for reading."""
+def grow(desk: Desk, people: Population, count: int) -> None:
+    """Adds ``count`` cases and the population's stations to a demo's database, which is then only fit for reading."""
     catch_up(desk)
-    with desk.database.engine.connect() as connection:
-        hurry = [
-            "SET session_replication_role = replica",
-            "SET work_mem = '256MB'",
-            "SET maintenance_work_mem = '256MB'",
-        ]
-        if desk.database.is_sqlite:
-            pragmas = (
-                "journal_mode=OFF",
-                "synchronous=OFF",
-                "foreign_keys=OFF",
-                "secure_delete=OFF",
-                "cache_size=-400000",
-            )
-            hurry = [*(f"PRAGMA {each}" for each in pragmas), "BEGIN"]
-        for statement in hurry:
-            connection.exec_driver_sql(statement)
-        _scratch.create_all(connection, checkfirst=False)
-        described = sa.select(
-            *cases.c["id", "received_on", "ended_on", "operator_id"], *catalogue_entries.c["labels", "counts"]
-        )
-        originals = connection.execute(
-            described.join_from(cases, catalogue_entries, cases.c.id == catalogue_entries.c.case_id).order_by(
-                cases.c.id
-            )
-        ).all()
+    described = (
+        sa.select(*cases.c["id", "received_on", "ended_on", "operator_id"], *catalogue_entries.c["labels", "counts"])
+        .join_from(cases, catalogue_entries, cases.c.id == catalogue_entries.c.case_id)
+        .order_by(cases.c.received_on, cases.c.id)
+    )
+    with loading(desk.database) as connection:
+        originals = connection.execute(described).all()
         operators = sorted({each.operator_id for each in originals} - {None})
         rows = (
             (_FIRST_ID + n, site.code, site.code, operators[n % len(operators)], site.address, site.county, "mobile")
-            for n, site in enumerate(sites)
+            for n, site in enumerate(people.sites)
         )
-        _load(connection, stations, ("id", "code", "name", "operator_id", "address", "county", "service"), rows)
-        _plan_and_catalogue(connection, originals, sites, count)
+        load(connection, stations, ("id", "code", "name", "operator_id", "address", "county", "service"), rows)
+        _plan_and_catalogue(connection, originals, people, count)
         _clone_cases(connection, count)
-        connection.commit()
-        if not desk.database.is_sqlite:
-            # What autovacuum would have done by now.
-            connection.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql("VACUUM ANALYZE")
-    desk.database.close()
