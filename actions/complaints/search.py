@@ -1,7 +1,8 @@
 """Finds cases, newest first, at a cost that does not grow with the number of cases.
 
 Each filter offers an index that lists candidates in order. The search walks the sparsest of them, a window at a
-time, and tests every filter on those cases alone. No planner gets a chance to scan.
+time, passes over the candidates that lack one of the other terms, and reads and tests only the cases that are left.
+No planner gets a chance to scan.
 """
 
 import re
@@ -34,6 +35,8 @@ _NUMBER = re.compile(r"(?:([1-9][0-9]{2}) ?-? ?(?=[0-9]{6}$)|([1-9][0-9]{1,2}) ?
 _NO_ID = 2**62
 _PROBE = 100
 _MOST_TERMS = 12
+_MOST_SIFTED = 2000
+_POSTING = catalogue_terms.alias("posting")
 
 
 class CaseSelection(Command):
@@ -73,7 +76,7 @@ def unindexed(condition: Condition) -> Condition:
     return sa.func.coalesce(condition, sa.false(), type_=sa.Boolean)
 
 
-def any_row(*conditions: Condition, of: sa.Table) -> Condition:
+def any_row(*conditions: Condition, of: sa.FromClause) -> Condition:
     """EXISTS, looked up for each row. PostgreSQL may answer a real EXISTS by hashing the whole of the other table."""
     found: sa.Select[Any] = sa.select(sa.literal_column("1")).select_from(of).where(*conditions).correlate_except(of)
     return found.limit(sa.literal_column("1")).scalar_subquery().is_not(None)
@@ -81,6 +84,10 @@ def any_row(*conditions: Condition, of: sa.Table) -> Condition:
 
 def among_visible(actor: Actor) -> Condition:
     return unindexed(visible_cases(actor))
+
+
+def _filed_under(hashed: int, case_id: sa.ColumnElement[Any]) -> Condition:
+    return any_row(_POSTING.c.term == hashed, _POSTING.c.case_id == case_id, of=_POSTING)
 
 
 def operator_id_of(work: Work, name_or_id: str) -> int:
@@ -114,6 +121,7 @@ class Search:
         self._floor = 0
         self._tests: list[Condition] = []
         self._sources: list[sa.Select[Any]] = []
+        self._terms: dict[sa.Select[Any], int] = {}
         self._by_number: list[int] = []
         self._add_owners(work, wanted)
         self._add_progress(work, wanted)
@@ -121,6 +129,8 @@ class Search:
         if wanted.q:
             self._add_words(work, wanted.q)
         self._source = self._sparsest(work.connection)
+        others = [hashed for source, hashed in self._terms.items() if source is not self._source]
+        self._sieve = [_filed_under(hashed, self._source.selected_columns[0]) for hashed in others]
         # With one filter or none, nearly every candidate is a match.
         self.all_match = len(self._sources) < 2 and not wanted.q
 
@@ -135,13 +145,14 @@ class Search:
         self._sources.append(sa.select(cases.c.id + 0).where(*tests))
 
     def _term(self, hashed: int) -> None:
-        self._sources.append(sa.select(catalogue_terms.c.case_id).where(catalogue_terms.c.term == hashed))
+        source = sa.select(catalogue_terms.c.case_id).where(catalogue_terms.c.term == hashed)
+        self._sources.append(source)
+        self._terms[source] = hashed
 
     def _label(self, name: str, value: object, test: Condition | None = None) -> None:
         hashed = term(label(name, value))
         self._term(hashed)
-        filed = any_row(catalogue_terms.c.term == hashed, catalogue_terms.c.case_id == cases.c.id, of=catalogue_terms)
-        self._tests.append(filed if test is None else test)
+        self._tests.append(_filed_under(hashed, cases.c.id) if test is None else test)
 
     def _add_owners(self, work: Work, wanted: CaseSelection) -> None:
         actor = work.actor
@@ -222,9 +233,9 @@ class Search:
         held = any_row(entry.case_id == cases.c.id, *map(entry.words.contains, words), of=catalogue_entries)
         self._tests.append(sa.or_(held, cases.c.id.in_(self._by_number)))
 
-    def _ahead(self, source: sa.Select[Any]) -> sa.Select[Any]:
+    def _ahead(self, source: sa.Select[Any], edge: int = 0) -> sa.Select[Any]:
         case_id = source.selected_columns[0]
-        return source.where(case_id < self.before, case_id >= self._floor).order_by(case_id.desc())
+        return source.where(case_id < self.before, case_id >= max(self._floor, edge)).order_by(case_id.desc())
 
     def _sparsest(self, connection: sa.Connection) -> sa.Select[Any]:
         if len(self._sources) < 2:
@@ -234,10 +245,14 @@ class Search:
         return self._sources[reached.index(min(reached))]
 
     def next_window(self, connection: sa.Connection, size: int) -> Condition:
-        """Moves on by ``size`` candidates, and returns the condition that selects those of them that match."""
-        ids = list(connection.scalars(self._ahead(self._source).limit(size + 1)))
-        self.exhausted = len(ids) <= size
-        lowest = 0 if self.exhausted else ids[size - 1]
+        """Moves on by at most ``size`` cases to read, and returns the condition that selects those that match."""
+        candidates, edge = self._ahead(self._source), 0
+        if self._sieve:
+            # A term's postings lie together, so sifting is far cheaper than reading cases. It still needs an end.
+            edge = connection.scalar(candidates.offset(_MOST_SIFTED - 1).limit(1)) or 0
+            candidates = self._ahead(self._source, edge).where(*self._sieve)
+        ids = list(connection.scalars(candidates.limit(size + 1)))
+        lowest = ids[size - 1] if len(ids) > size else edge
         ids = ids[:size] + [each for each in self._by_number if lowest <= each < self.before]
-        self.before = lowest
+        self.before, self.exhausted = lowest, not lowest
         return sa.and_(cases.c.id.in_(ids), *map(unindexed, self._tests))

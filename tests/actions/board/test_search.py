@@ -108,6 +108,22 @@ def test_paging_gives_each_match_once_even_when_a_page_stops_short(office, monke
         assert seen == expected[::-1], query
 
 
+@pytest.mark.parametrize("sifted", [1, 2, 5])
+def test_no_match_is_lost_where_sifting_by_the_other_terms_stops(office, monkeypatch, sifted):
+    monkeypatch.setattr("actions.complaints.search._MOST_SIFTED", sifted)
+    monkeypatch.setattr("actions.board.exports.WIDEST_WINDOW", 2)
+    names = ["王小明", "王小華", "李小明", "王小華", "李小明", "王小明", "王小明", "王小明", "李小明", "王小華"]
+    numbers = [log(office, name) for name in names]
+    expected = [number for number, name in zip(numbers, names, strict=True) if name == "王小明"][::-1]
+    for query in ({"q": "王小明"}, {"q": "王小明", "county": "臺北市", "state": "open"}):
+        seen, cursor = [], {}
+        while cursor is not None:
+            page = list_cases(office.desk, office.actor("ncc"), query | cursor)
+            seen, cursor = seen + [case.number for case in page.items], page.next and {"cursor": page.next}
+        exported = b"".join(export_cases(office.desk, office.actor("ncc"), query, "csv").chunks).decode()
+        assert seen == re.findall(r"^114-\d+", exported, re.MULTILINE) == expected, query
+
+
 def test_a_job_catalogues_cases_as_they_come_and_a_change_lists_one_again(lite):
     waiting = sa.select(cases.c.number).where(~cases.c.catalogued)
     numbers = [lite.log() for _ in range(20)]
