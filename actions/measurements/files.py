@@ -18,7 +18,7 @@ from actions.rendering import Download
 from formats.calibration import read_calibration
 from formats.uploads import MAX_UPLOAD_BYTES, Upload, clean_attachment, clean_image, safe_filename
 from language import InvalidInput
-from storage.bookkeeping import store_file
+from storage.bookkeeping import renew_file, store_file
 from storage.database import upsert
 from storage.tables.bookkeeping import files
 from storage.tables.equipment import measurement_files
@@ -117,12 +117,16 @@ def _filename(work: Work, organisation_id: int | None, sha256: str, kind: FileKi
     return name
 
 
+def _not_here(field: str) -> InvalidInput:
+    return InvalidInput.of("找不到這個檔案，請重新上傳。", "That file is not here. Upload it again.", field=field)
+
+
 def name_of(work: Work, sent: SentFile, field: str, given: str | None = None) -> str:
     """Refuses a reference to another organisation's file in the same words as one to nothing."""
     if sent.upload:
         return safe_filename(given or sent.kind, sent.upload.extension)
     if (name := _filename(work, work.actor.organisation_id, sent.sha256, sent.kind)) is None:
-        raise InvalidInput.of("找不到這個檔案，請重新上傳。", "That file is not here. Upload it again.", field=field)
+        raise _not_here(field)
     return safe_filename(given, name.rpartition(".")[2] if "." in name else None) if given else name
 
 
@@ -139,6 +143,8 @@ def keep(work: Work, sent: SentFile, field: str, given_name: str | None = None) 
         row = {"organisation_id": work.actor.organisation_id, "sha256": sent.sha256, "kind": sent.kind}
         statement = upsert(work.connection, measurement_files).on_conflict_do_nothing()
         work.connection.execute(statement, row | {"filename": name, "uploaded_at": work.now})
+    elif not renew_file(work.connection, sent.sha256, work.now):
+        raise _not_here(field)
     return name
 
 
@@ -154,7 +160,9 @@ def upload_file(desk: Desk, actor: Actor, body: Mapping[str, Any]) -> UploadedFi
 
 def stored_download(work: Work, sha256: str, filename: str) -> Download:
     """Checks no access. An SVG can hold a script, so it never goes out under its own type."""
-    row = work.connection.execute(files.select().where(files.c.sha256 == sha256)).one()
+    row = work.connection.execute(files.select().where(files.c.sha256 == sha256)).first()
+    if row is None:
+        raise NotFound
     return Download(filename, row.content, _OPAQUE if row.media_type == SVG else row.media_type)
 
 

@@ -8,13 +8,11 @@ import sqlalchemy as sa
 
 from actions.desk import Work
 from actions.outbox import set_timer
+from actions.privacy.uploads import delete_unless_used
 from storage.cases import Case
 from storage.columns import Row
 from storage.measurements import Measurement, measurement_by_id
-from storage.tables.bookkeeping import files
 from storage.tables.cases import cases
-from storage.tables.equipment import calibrations, engineers, measurement_files
-from storage.tables.inspections import inspection_parts
 from storage.tables.measurements import report_files, reports
 from storage.tables.outbox import timers
 from workflow.calendar import taipei_moment
@@ -56,24 +54,11 @@ def _mask(work: Work, report: Row, details: Collection[str]) -> None:
     _save(work, report, report.body, _WORDS, masked)
 
 
-def _delete_unless_used(work: Work, digest: str) -> None:
-    uses = (
-        report_files.c.sha256 == digest,
-        calibrations.c.certificate_sha256 == digest,
-        engineers.c.certificate_sha256 == digest,
-        sa.cast(inspection_parts.c.answers, sa.Text).contains(digest),
-    )
-    if not any(work.connection.scalar(sa.select(sa.exists().where(use))) for use in uses):
-        for table in (measurement_files, files):
-            work.connection.execute(table.delete().where(table.c.sha256 == digest))
-
-
 def _strip(work: Work, report: Row) -> None:
     """For a report that will print no more forms."""
     body = report.body
-    pictures = {body["top_view_file"], body["side_view_file"], *(each["photo_file"] for each in body["photos"])} - {
-        None
-    }
+    pictures = {body["top_view_file"], body["side_view_file"], *(each["photo_file"] for each in body["photos"])}
+    pictures.discard(None)
     points = dict.fromkeys(reading["point"] for reading in body["readings"])
     numbered = {name: f"#{index}" for index, name in enumerate(points, 1)}
     traces = [each for each in body["files"] if each["sha256"] not in pictures]
@@ -81,8 +66,7 @@ def _strip(work: Work, report: Row) -> None:
     work.connection.execute(
         report_files.delete().where(report_files.c.sha256.in_(pictures), report_files.c.report_id == report.id)
     )
-    for digest in pictures:
-        _delete_unless_used(work, digest)
+    delete_unless_used(work, pictures)
 
 
 def clear_own_reports(work: Work, case: Case) -> None:

@@ -1,4 +1,4 @@
-"""Anonymises each case once its retention period is over."""
+"""The night's round: anonymises each case whose retention period is over, and deletes the uploads left unused."""
 
 from datetime import datetime, time, timedelta
 from functools import partial
@@ -9,6 +9,7 @@ from actions.assignments import drop_ended_assignments
 from actions.desk import Desk, Work
 from actions.outbox import ensure_timer, set_timer
 from actions.privacy.erasure import erase_case
+from actions.privacy.uploads import purge_unused_uploads
 from storage.cases import Case
 from storage.residue import clear_residue
 from storage.tables.cases import cases
@@ -40,9 +41,11 @@ def _anonymise(case_id: int, work: Work) -> None:
 def anonymise_expired(desk: Desk) -> None:
     """One round, with a transaction for each case so that nobody waits long."""
     with desk.reading(SYSTEM) as work:
-        expired = _next_expired(work, _PER_ROUND)
-    for case_id in expired:
+        expired = _next_expired(work, _PER_ROUND + 1)
+    for case_id in expired[:_PER_ROUND]:
         desk.run(SYSTEM, partial(_anonymise, case_id))
+    if len(expired) <= _PER_ROUND:  # the night's last round
+        purge_unused_uploads(desk)
     clear_residue(desk.database)
 
 
