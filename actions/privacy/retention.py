@@ -1,4 +1,4 @@
-"""The night's round: anonymises each case whose retention period is over, and deletes the uploads left unused."""
+"""The night's round: anonymises each case whose retention period is over, and deletes what has lapsed unused."""
 
 from datetime import datetime, time, timedelta
 from functools import partial
@@ -10,6 +10,7 @@ from actions.desk import Desk, Work
 from actions.outbox import ensure_timer, set_timer
 from actions.privacy.erasure import erase_case
 from actions.privacy.uploads import purge_unused_uploads
+from actions.registry.imports.uploads import expire_imports
 from storage.cases import Case
 from storage.residue import clear_residue
 from storage.tables.cases import cases
@@ -56,6 +57,7 @@ def _tonight(work: Work) -> datetime:
 
 def plan_next_round(work: Work) -> None:
     drop_ended_assignments(work)
+    expire_imports(work)
     set_timer(work, _SUBJECT, TIMER, work.now if _next_expired(work, 1) else _tonight(work))
 
 

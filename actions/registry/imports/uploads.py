@@ -79,6 +79,11 @@ def _move(work: Work, which: sa.ColumnElement[bool], was: ImportState, to: Impor
     return bool(ids)
 
 
+def expire_imports(work: Work) -> None:
+    """Those that nobody confirmed in time. Their files go with them."""
+    _move(work, imports.c.created_at < work.now - CONFIRM_WITHIN, ImportState.READY, ImportState.EXPIRED)
+
+
 def upload_import(desk: Desk, actor: Actor, body: Mapping[str, Any]) -> int:
     require_role(actor, *IMPORTING_ROLES)
     command = parse(ImportUpload, body)
@@ -87,7 +92,6 @@ def upload_import(desk: Desk, actor: Actor, body: Mapping[str, Any]) -> int:
     check_size(len(command.file), field="file")
 
     def act(work: Work) -> int:
-        _move(work, imports.c.created_at < work.now - CONFIRM_WITHIN, ImportState.READY, ImportState.EXPIRED)
         row = command.model_dump(exclude={"file"}) | {"user_id": actor.user_id, "created_at": work.now}
         adding = imports.insert().values(state=str(ImportState.CHECKING), **row).returning(imports.c.id)
         import_id: int = work.connection.execute(adding).scalar_one()
@@ -125,6 +129,7 @@ def confirm_import(desk: Desk, actor: Actor, import_id: int) -> None:
     """Confirming twice is confirming once."""
 
     def act(work: Work) -> None:
+        expire_imports(work)
         state = _open(work, import_id).state
         if state not in (ImportState.READY, ImportState.APPLYING, ImportState.APPLIED):
             raise Conflict("not_ready", Text("這份檔案尚未通過檢查，不能匯入。", "This file has not passed its check."))

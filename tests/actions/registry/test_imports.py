@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from actions.privacy.retention import start_rounds
 from actions.registry.imports.kinds import IMPORTERS, blank_file, import_file
 from actions.registry.imports.uploads import confirm_import, read_import, upload_import
 from actions.registry.merger import merge_operator
@@ -208,7 +209,7 @@ def test_a_rejected_or_forgotten_upload_cannot_be_applied(lite):
     for import_id in (uploaded(lite, "not a table"), forgotten):
         with pytest.raises(Conflict):
             confirmed(lite, import_id)
-    assert lite.rows(import_files.select()) == []
+    assert [row.import_id for row in lite.rows(import_files.select())] == [forgotten]  # until the night
 
 
 def test_an_import_that_keeps_failing_says_so(lite, monkeypatch):
@@ -218,3 +219,16 @@ def test_an_import_that_keeps_failing_says_so(lite, monkeypatch):
         upload = confirmed(lite, import_id)
         lite.clock.advance(minutes=1)
     assert (upload.state, search(lite, "00123")) == ("failed", [])
+
+
+def test_an_upload_that_nobody_confirms_within_seven_days_expires_and_its_file_goes(lite):
+    ncc = lite.actor("ncc")
+    lite.desk.run(SYSTEM, start_rounds)
+    import_id = upload_import(lite.desk, ncc, {"kind": "stations", "file": table(STATIONS, NEW)})
+    for days, state in ((6, "ready"), (2, "expired")):
+        lite.clock.advance(days=days)
+        lite.work()
+        assert read_import(lite.desk, ncc, import_id).state == state
+    assert lite.rows(import_files.select()) == []
+    with pytest.raises(Conflict):
+        confirm_import(lite.desk, ncc, import_id)
