@@ -11,12 +11,22 @@ from workflow.refusals import Conflict
 from workflow.roles import KIND_LABELS, OrganisationKind
 
 
-def find_organisation(work: Work, kind: OrganisationKind, name_or_id: str | int, field: str) -> Organisation:
+def _known(work: Work, kind: OrganisationKind, name_or_id: str | int, field: str) -> Organisation:
     found, label = work.directory.find(name_or_id), KIND_LABELS[kind]
     if found is None or found.kind != kind:
         raise InvalidInput.of(
             f"找不到{label.zh}「{name_or_id}」。", f'There is no {label.en.lower()} "{name_or_id}".', field=field
         )
+    return found
+
+
+def operator_id_of(work: Work, name_or_id: str) -> int:
+    """For a filter, so one that has since closed or merged is found too."""
+    return _known(work, OrganisationKind.OPERATOR, name_or_id, "operator").id
+
+
+def find_organisation(work: Work, kind: OrganisationKind, name_or_id: str | int, field: str) -> Organisation:
+    found = _known(work, kind, name_or_id, field)
     if not found.active:
         successor = work.directory.name_of(found.successor_id)
         instead = Text(f"，請改選{successor}", f"; choose {successor}") if successor else Text("", "")
@@ -26,9 +36,14 @@ def find_organisation(work: Work, kind: OrganisationKind, name_or_id: str | int,
     return found
 
 
+def station_as_typed(work: Work, code: str) -> Station | None:
+    """Full-width characters and small letters do too."""
+    return station_by_code(work.connection, fold(code)) or station_by_code(work.connection, fold(code).upper())
+
+
 def find_station(work: Work, code: str, field: str, operator: Organisation | None = None) -> Station:
     """With ``operator``, another's station is refused in the same words as one that does not exist."""
-    station = station_by_code(work.connection, fold(code)) or station_by_code(work.connection, fold(code).upper())
+    station = station_as_typed(work, code)
     if operator and (station is None or station.operator_id != operator.id):
         raise InvalidInput.of(
             f"{operator.name}沒有編號為「{code}」的電臺。", f'{operator.name} has no station "{code}".', field=field

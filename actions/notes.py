@@ -126,10 +126,8 @@ def _announce(work: Work, case: Case) -> None:
     if author == Role.APPLICANT:
         kind, parties = "staff/added", [Role.WINDOW] + [Role.OPERATOR] * bool(case.operator_id)
     else:
-        kind, parties = (
-            "staff/note",
-            [role for role in (Role.WINDOW, Role.OPERATOR, Role.AGENCY) if role == case.holder],
-        )
+        kind = "staff/note"
+        parties = [role for role in (Role.WINDOW, Role.OPERATOR, Role.AGENCY) if role == case.holder]
     file = CaseFile(work, case)
     recipients = [each for party in parties if party != author for each in recipients_of(file, party)]
     author_name = work.directory.name_of(work.actor.organisation_id)

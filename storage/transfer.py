@@ -126,7 +126,7 @@ def _forward_references(table: sa.Table) -> list[str]:
 
 def _copy_rows(reading: sa.Connection, writing: sa.Connection, table: sa.Table) -> int:
     put_off = _forward_references(table)
-    columns = [column for column in table.c if column.name not in put_off and column.computed is None]
+    columns = [column for column in table.c if column.name not in put_off]
     size = _FILES_AT_ONCE if any(isinstance(column.type, sa.LargeBinary) for column in columns) else _ROWS_AT_ONCE
     query, count = sa.select(*columns).order_by(*table.primary_key).execution_options(yield_per=size), 0
     for rows in reading.execute(query).mappings().partitions():

@@ -4,7 +4,7 @@ from pydantic import BaseModel
 
 from actions.applicants.submitting import PUBLIC
 from actions.desk import Desk, Work
-from workflow.roles import Role
+from workflow.roles import OrganisationKind
 
 
 class ContactView(BaseModel):
@@ -21,7 +21,7 @@ class PrivacyNotice(BaseModel):
 
 
 def window_contact(work: Work) -> ContactView | None:
-    windows = work.directory.of_kind(Role.WINDOW)
+    windows = work.directory.of_kind(OrganisationKind.WINDOW)
     return ContactView.model_validate(windows[0], from_attributes=True) if windows else None
 
 

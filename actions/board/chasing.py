@@ -1,7 +1,7 @@
 """NCC chases an operator (催辦): for one case, or for all that it has overdue. A case is chased at most once a day."""
 
 from collections.abc import Mapping
-from datetime import date, datetime, time
+from datetime import date, time
 from typing import Any
 
 import sqlalchemy as sa
@@ -11,15 +11,16 @@ from actions.board.views import Chased
 from actions.commands import Command, Name, Remarked, parse
 from actions.complaints.case_file import CaseFile
 from actions.complaints.conclude import iso, notice_context, recipients_of
-from actions.complaints.search import operator_id_of, unindexed
+from actions.complaints.search import unindexed
 from actions.desk import Desk, Work
 from actions.journal import Entry
+from actions.lookups import operator_id_of
 from actions.outbox import recipients_at, send_notice
 from language import Text
 from storage.cases import Case
 from storage.tables.cases import cases
 from storage.tables.history import events
-from workflow.calendar import TAIPEI
+from workflow.calendar import taipei_moment
 from workflow.complaint.deadlines import REPLY, TASKS
 from workflow.refusals import Conflict
 from workflow.roles import Actor, Role
@@ -43,7 +44,7 @@ def _not_chased_today(work: Work, due: list[Case]) -> list[Case]:
     chases = sa.select(events.c.subject, events.c.data).where(
         events.c.subject.in_([case.number for case in due]),
         events.c.action == "chased",
-        events.c.at >= datetime.combine(work.today, time(), TAIPEI),
+        events.c.at >= taipei_moment(work.today, time()),
     )
     done = {(row.subject, row.data["operator"]) for row in work.connection.execute(chases)}
     if left := [case for case in due if (case.number, case.operator_id) not in done]:

@@ -14,8 +14,9 @@ from actions.access import require_role
 from actions.catalogue.entries import month_of
 from actions.catalogue.upkeep import catch_up
 from actions.commands import Command, Name, parse
-from actions.complaints.search import County, operator_id_of
+from actions.complaints.search import County
 from actions.desk import Desk, Work
+from actions.lookups import operator_id_of
 from formats.values import fold
 from language import InvalidInput
 from storage.tables.cases import cases, dispatches
@@ -193,10 +194,8 @@ def read_statistics(desk: Desk, actor: Actor, query: Mapping[str, Any]) -> Stati
     with desk.reading(actor) as work:
         until = wanted.until or max(month_of(work.today), wanted.since or "")
         months = _months(wanted.since or shift_month(until, -11), until)
-        sums, name_of = (
-            _Sums(_operator_id(work, wanted.operator), wanted.county or EVERY_COUNTY),
-            work.directory.name_of,
-        )
+        sums = _Sums(_operator_id(work, wanted.operator), wanted.county or EVERY_COUNTY)
+        name_of = work.directory.name_of
         for cell in _cells(work, sums, months[0], until):
             sums.add(*cell)
         operators = sorted(filter(sums.by_operator.get, sums.by_operator), key=lambda each: (each == NO_OPERATOR, each))

@@ -15,6 +15,7 @@ from actions.access import visible_cases
 from actions.catalogue.entries import label
 from actions.commands import Command, Day, Name
 from actions.desk import Work
+from actions.lookups import operator_id_of, station_as_typed
 from formats.addresses import parse_county
 from formats.search_terms import read_query, term
 from formats.values import fold
@@ -23,10 +24,9 @@ from storage.tables.bookkeeping import serials
 from storage.tables.cases import cases, dispatches
 from storage.tables.catalogue import catalogue_days, catalogue_entries, catalogue_terms
 from storage.tables.history import assignments
-from storage.tables.stations import stations
 from workflow.complaint.deadlines import REPLY, waiting_for
 from workflow.complaint.states import ENDED, Handling, State
-from workflow.roles import Actor, OrganisationKind, Role
+from workflow.roles import Actor, Role
 
 County = Annotated[str, BeforeValidator(parse_county)]
 Condition = sa.ColumnElement[bool]
@@ -88,16 +88,6 @@ def among_visible(actor: Actor) -> Condition:
 
 def _filed_under(hashed: int, case_id: sa.ColumnElement[Any]) -> Condition:
     return any_row(_POSTING.c.term == hashed, _POSTING.c.case_id == case_id, of=_POSTING)
-
-
-def operator_id_of(work: Work, name_or_id: str) -> int:
-    """One that has since closed or merged is found too."""
-    found = work.directory.find(name_or_id)
-    if found is None or found.kind != OrganisationKind.OPERATOR:
-        raise InvalidInput.of(
-            f"找不到業者「{name_or_id}」。", f'There is no operator "{name_or_id}".', field="operator"
-        )
-    return found.id
 
 
 def numbered(work: Work, text: str) -> tuple[dict[int, str], bool]:
@@ -173,9 +163,8 @@ class Search:
         if wanted.county:
             self._label("county", wanted.county, cases.c.county == wanted.county)
         if wanted.station:
-            codes = {wanted.station, fold(wanted.station).upper()}
-            found = work.connection.scalars(sa.select(stations.c.id).where(stations.c.code.in_(codes))).all()
-            self._few(cases.c.station_id.in_(found or [0]))
+            station = station_as_typed(work, wanted.station)
+            self._few(cases.c.station_id == (station.id if station else 0))
         if wanted.assigned:
             mine = sa.select(assignments.c.case_id).where(assignments.c.user_id == actor.user_id)
             self._sources.append(mine)

@@ -10,6 +10,7 @@ from actions.access import require_role
 from actions.commands import Command, FileContent, parse
 from actions.complaints.case_file import CaseFile
 from actions.desk import Desk
+from actions.lookups import station_as_typed
 from actions.measurements.compiling import SERVICE_LIMITS
 from actions.measurements.drafts import draft_of, open_for_reporting
 from actions.measurements.files import MEASURERS
@@ -22,7 +23,7 @@ from formats.spreadsheets import XLSX_MEDIA_TYPE
 from language import InvalidInput, Language
 from storage.equipment import Instrument
 from storage.measurements import stored_report
-from storage.stations import Station, station_by_code
+from storage.stations import Station
 from workflow.roles import Actor, Role
 
 
@@ -50,7 +51,7 @@ def use_station(file: CaseFile, code: object) -> Station | None:
     """An operator may name the station only as it files. Until then, read the case as if it had."""
     work = file.work
     if work.actor.role == Role.OPERATOR and isinstance(code, str) and code.isprintable():
-        typed = station_by_code(work.connection, code.strip()) or station_by_code(work.connection, code.strip().upper())
+        typed = station_as_typed(work, code)
         if typed and typed.operator_id == work.actor.organisation_id:
             file.station = typed
     return file.station

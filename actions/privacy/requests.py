@@ -26,7 +26,7 @@ from workflow.calendar import taipei_moment
 from workflow.complaint.states import ENDED, State
 from workflow.privacy import Right, decision_due
 from workflow.refusals import Conflict, NotFound
-from workflow.roles import Actor, Role
+from workflow.roles import Actor, OrganisationKind, Role
 
 REMINDER = "data_request_due"
 _REMIND_BEFORE = timedelta(days=5)
@@ -51,7 +51,7 @@ def _context(number: str, request: Any) -> dict[str, Any]:
 
 def _tell_ncc(work: Work, kind: str, case: Case, request: Row) -> None:
     context = _context(case.number, request) | {"path": f"/data-requests/{request.id}"}
-    ncc = recipients_at(Role.NCC, work.directory.of_kind(Role.NCC))
+    ncc = recipients_at(Role.NCC, work.directory.of_kind(OrganisationKind.NCC))
     send_notice(work, f"staff/{kind}", ncc, context, subject=case.number, seq=case.version)
 
 

@@ -7,7 +7,7 @@ from pypdf import PdfReader
 from actions.complaints.reading import download_form
 from actions.measurements import drafts
 from actions.measurements.calibrating import add_calibration, void_calibration
-from actions.measurements.editing import open_editor
+from actions.measurements.editing import open_editor, use_station
 from actions.measurements.equipment import add_instrument, list_instruments
 from actions.measurements.filed import download_report_file, list_reports
 from actions.measurements.files import upload_file
@@ -225,3 +225,12 @@ def test_an_operator_measures_with_the_same_tools_and_may_still_commission(lite)
     assert "王先生" not in str(lite.rows(reports.select()))
     lite.do("operator", number, "commission", agency=example("reply")["agency"])
     assert list_reports(lite.desk, lite.actor("agency"), number) == []
+
+
+def test_the_editor_reads_a_stations_code_as_filing_does(lite):
+    number, operator = lite.case("answered"), lite.actor("operator")
+    asked = []
+    for code in ("DEMO-A002", "ｄｅｍｏ－ａ００２"):
+        with lite.desk.reading(operator) as work:
+            asked.append(use_station(drafts.open_for_reporting(work, number, "self_measure"), code).code)
+    assert asked == ["DEMO-A002", "DEMO-A002"]
