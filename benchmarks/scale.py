@@ -94,7 +94,7 @@ class Service(ServerProcess):
         with desk.database.read() as connection:
             last = connection.scalar(sa.select(sa.func.max(cases.c.id))) or 0
             self.anywhere, self.recent = (
-                connection.execute(described.join(applicants).where(cases.c.id.in_(ids))).all()
+                [connection.execute(described.join(applicants).where(cases.c.id == each)).one() for each in ids]
                 for ids in (random.Random(0).sample(range(last, last - span, -1), SAMPLED) for span in (count, IN_FULL))
             )
         ours = {"EMFDESK_DATABASE_URL": url, "EMFDESK_DATA_DIR": str(folder), "PYTHONPATH": str(PROJECT)}
