@@ -43,15 +43,15 @@ def write_register(connection: sa.Connection, name: str, value: Any) -> None:
 def store_file(connection: sa.Connection, content: bytes, media_type: str, now: datetime) -> str:
     """Returns the SHA-256 by which it is read back. A file that is there already is renewed."""
     digest = hashlib.sha256(content).hexdigest()
-    row = {"sha256": digest, "media_type": media_type, "content": content, "created_at": now}
-    statement = upsert(connection, files).on_conflict_do_update(index_elements=["sha256"], set_={"created_at": now})
+    row = {"sha256": digest, "media_type": media_type, "content": content, "used_at": now}
+    statement = upsert(connection, files).on_conflict_do_update(index_elements=["sha256"], set_={"used_at": now})
     connection.execute(statement.values(row))
     return digest
 
 
 def renew_file(connection: sa.Connection, digest: str, now: datetime) -> bool:
     """Keeps it from a purge of old files, even one that is under way. False if it has gone."""
-    return bool(connection.execute(files.update().where(files.c.sha256 == digest).values(created_at=now)).rowcount)
+    return bool(connection.execute(files.update().where(files.c.sha256 == digest).values(used_at=now)).rowcount)
 
 
 def read_files(connection: sa.Connection, digests: Iterable[str]) -> dict[str, bytes]:

@@ -65,7 +65,7 @@ def draft_of(file: CaseFile) -> Draft | None:
 
 
 def drop_draft(file: CaseFile) -> None:
-    _DELETE.run(file.work.connection, _key(file))
+    _DELETE.send(file.work.connection, _key(file))
 
 
 def save_draft(desk: Desk, actor: Actor, number: str, action: str, body: Mapping[str, Any]) -> Draft:

@@ -53,7 +53,7 @@ def delete_unless_used(work: Work, digests: Collection[str]) -> None:
 def purge_unused_uploads(desk: Desk) -> None:
     """The slow look holds no lock. A file that is put to use meanwhile has been renewed, and so stays."""
     with desk.reading(SYSTEM) as work:
-        is_old = files.c.created_at < work.now - UNUSED_KEPT_FOR
+        is_old = files.c.used_at < work.now - UNUSED_KEPT_FOR
         lapsed = any_row(files.c.sha256 == measurement_files.c.sha256, is_old, _UNUSED, of=files)
         unused = set(work.connection.scalars(sa.select(measurement_files.c.sha256).where(lapsed)))
 

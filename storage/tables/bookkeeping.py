@@ -24,6 +24,6 @@ files = sa.Table(
     metadata,
     required("sha256", primary_key=True),
     required("media_type"),
-    required("created_at", Moment),
+    required("used_at", Moment),  # when it was last uploaded or filed
     required("content", sa.LargeBinary),
 )

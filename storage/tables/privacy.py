@@ -30,7 +30,7 @@ satisfaction = sa.Table(
     reference("case_id", "cases", primary_key=True, autoincrement=False),
     reference("operator_id", "organisations", nullable=True),  # who had the case when it was answered
     required("score", sa.Integer),  # 1 (very dissatisfied) to 5 (very satisfied)
-    required("answered_on", sa.Date, index=True),
+    required("answered_on", sa.Date),
 )
 
 # 個人資料保護法 §3. What was asked and why it was refused are in the case's event details, where erasure finds them.

@@ -18,6 +18,7 @@ from emfdesk.demo import cast
 from emfdesk.demo.equipment import equip
 from emfdesk.settings import Settings
 from emfdesk.wiring import make_runner, open_desk
+from storage.columns import literal
 from storage.notices import NoticeState
 from storage.queues import JOBS, TIMERS
 from storage.tables.outbox import notices
@@ -131,7 +132,7 @@ class Office:
 
     def assume_sent(self):
         """For tests that are not about mail, since rendering forms takes most of a case's time."""
-        waiting = notices.update().where(notices.c.state == NoticeState.WAITING)
+        waiting = notices.update().where(notices.c.state == literal(NoticeState.WAITING))
         with self.desk.database.write() as connection:
             connection.execute(waiting.values(state=NoticeState.SENT, sent_at=self.clock.now))
 

@@ -140,7 +140,7 @@ def upgrade() -> None:
         "files",
         sa.Column("sha256", sa.Text(), nullable=False),
         sa.Column("media_type", sa.Text(), nullable=False),
-        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("used_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("content", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("sha256", name=op.f("pk_files")),
     )
@@ -956,7 +956,6 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["operator_id"], ["organisations.id"], name=op.f("fk_satisfaction_operator_id")),
         sa.PrimaryKeyConstraint("case_id", name=op.f("pk_satisfaction")),
     )
-    op.create_index("ix_satisfaction_answered_on", "satisfaction", ["answered_on"])
 
     op.create_table(
         "exceedances",
