@@ -1,12 +1,16 @@
 """A worker's side of a notice: make the mail, and record what the mail server said."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
 import sqlalchemy as sa
 
 from actions.access import CASE_NUMBER
 from actions.accounts.links import LINK_LIFETIMES, password_path
-from actions.desk import Clock, Desk
+from actions.complaints.reminders import NOTICE_OF, office_hours
+from actions.desk import Clock, Desk, Work
+from actions.morning.digest import DIGEST, current_context
+from actions.morning.warnings import WARNING_FAMILY
 from actions.rendering import rendered_form
 from notifications.message import Attachment, Mail
 from notifications.smtp import Delivery
@@ -19,12 +23,15 @@ from storage.queues import Claim
 from storage.tables.bookkeeping import registers
 from storage.tables.cases import applicants, cases
 from storage.tables.outbox import notices
-from workflow.roles import Role
+from workflow.calendar import taipei_date
+from workflow.complaint.alarms import Alarm
+from workflow.roles import SYSTEM, Role
 
 RETRY_FOR = timedelta(days=3)
 _FIRST_DELAYS_S = (5, 10, 20, 30, 45, 60, 60, 120, 300, 600, 1200)
 _LATER_DELAY_S = 1800
 _LAST_SEND = "last_send_at"
+_TRUE_FOR_A_DAY = (DIGEST, NOTICE_OF[Alarm.REMINDER])
 
 _EMAIL_ON_FILE = sa.select(applicants.c.email).join(cases).where(cases.c.number == sa.bindparam("number"))
 # Whatever became of the lease, an accepted mail has gone; only a bounce that came back first knows better.
@@ -40,6 +47,10 @@ class NotYet(Exception):
         self.wait_s = wait_s
 
 
+class Withdrawn(Exception):
+    """The notice has nothing left to say, and has been cancelled."""
+
+
 def take_sending_turn(connection: sa.Connection, clock: Clock, per_minute: int) -> None:
     """Spaces the sends of every process evenly. Raising ``NotYet`` rolls back the claim that came before it."""
     # An update that changes nothing takes the row's lock, and reads its latest value.
@@ -53,7 +64,7 @@ def take_sending_turn(connection: sa.Connection, clock: Clock, per_minute: int) 
 
 
 def retry_delay(attempts: int) -> timedelta | None:
-    """None once the waits add up to three days. Time spent with no worker or no mail server set does not count."""
+    """None once the waits add up to three days. Only these waits count: not downtime, nor a closed office."""
     waited_s = sum(_FIRST_DELAYS_S[: attempts - 1]) + max(0, attempts - 1 - len(_FIRST_DELAYS_S)) * _LATER_DELAY_S
     if waited_s >= RETRY_FOR.total_seconds():
         return None
@@ -73,7 +84,24 @@ def docket_path(notice: Row) -> str | None:
     return notice.context.get("path") if notice.subject else None
 
 
+def _up_to_date(desk: Desk, digest: Row) -> Row:
+    """Done as it goes, so that no transition pays for looking through the digests."""
+    with desk.reading(SYSTEM) as work:
+        context = current_context(work, digest)
+    if context == digest.context:
+        return digest
+    changes = {"context": context} if context else {"state": NoticeState.CANCELLED, "lease": None}
+    unsent = notices.update().where(notices.c.id == digest.id, notices.c.state == NoticeState.WAITING)
+    with desk.database.write() as connection:
+        changed = connection.execute(unsent.values(changes).returning(*notices.c)).first()
+    if not (context and changed):
+        raise Withdrawn
+    return changed
+
+
 def mail_for(desk: Desk, notice: Row) -> Mail:
+    if notice.kind == DIGEST:
+        notice = _up_to_date(desk, notice)
     if notice.party == Role.APPLICANT:
         with desk.database.read() as connection:
             # A correction may have overtaken this send, and the old address may be a stranger's.
@@ -89,6 +117,16 @@ def mail_for(desk: Desk, notice: Row) -> Mail:
     return desk.composer.mail(notice, page, attachments, desk.clock())
 
 
+def _next_try(work: Work, notice: Row, at: datetime) -> dict[str, Any]:
+    """What a timer raises only in office hours is retried only in them, and only while it is still true."""
+    if notice.kind in (DIGEST, *NOTICE_OF.values()) or notice.kind.startswith(WARNING_FAMILY):
+        recipient = work.directory.organisations.get(notice.organisation_id)
+        at = office_hours(work, recipient.county if recipient else None).next_open(at)
+    if notice.kind in _TRUE_FOR_A_DAY and taipei_date(at) > taipei_date(notice.created_at):
+        return {"state": NoticeState.CANCELLED}
+    return {"due_at": at}
+
+
 def record_delivery(desk: Desk, claim: Claim, delivery: Delivery) -> None:
     notice, now = claim.row, desk.clock()
     with desk.database.write() as connection:
@@ -96,6 +134,7 @@ def record_delivery(desk: Desk, claim: Claim, delivery: Delivery) -> None:
             sent = {"state": NoticeState.SENT, "sent_at": now, "lease": None, "error": None}
             connection.execute(_ACCEPTED, {"notice_id": notice.id, "key": notice.message_key, **sent})
         elif delivery.outcome == "retry" and (delay := retry_delay(notice.attempts)):
-            claim.release(connection, due_at=now + delay, error=delivery.words)
+            next_try = _next_try(Work(desk, connection, SYSTEM), notice, now + delay)
+            claim.release(connection, error=delivery.words, **next_try)
         else:
             claim.release(connection, state=NoticeState.FAILED, error=delivery.words)

@@ -13,7 +13,7 @@ from actions.calendar.agenda import Due, tasks_due, visits_of
 from actions.desk import Work
 from actions.morning.warnings import Lapse
 from actions.outbox import recipients_at, send_notice
-from storage.columns import literal
+from storage.columns import Row, literal
 from storage.directory import Organisation
 from storage.notices import NoticeState
 from storage.tables.cases import cases
@@ -88,18 +88,39 @@ def _undelivered(work: Work) -> Counter[int | None]:
     return found
 
 
+def _all_due(work: Work) -> list[Due]:
+    return tasks_due(work, cases.c.task.in_(list(TASKS)), cases.c.due_on <= work.today)
+
+
+def _contents(
+    work: Work, organisation: Organisation, due: Sequence[Due], letters: Counter[int | None]
+) -> dict[str, Any] | None:
+    """None if the organisation has nothing to do."""
+    reader = Actor(Role(organisation.kind), organisation_id=organisation.id)
+    sections = _tasks(work, reader, due) | {"visits": _visits(work, reader, organisation.county)}
+    to_post = letters[None if reader.role == Role.WINDOW else organisation.id]
+    if not (to_post or any(section["total"] for section in sections.values())):
+        return None
+    return sections | {"today": work.today.isoformat(), "letters": to_post}
+
+
 def send_digests(work: Work, organisations: Sequence[Organisation], warnings: Sequence[Lapse]) -> None:
     """A warning has had its own mail, so it rides along in a digest and never causes one."""
     # An earlier morning's digest is out of date, and a mail server that comes back must not send a heap of them.
     for statement in _WITHDRAW_UNSENT:
         work.connection.execute(statement)
-    due, letters = tasks_due(work, cases.c.task.in_(list(TASKS)), cases.c.due_on <= work.today), _undelivered(work)
+    due, letters = _all_due(work), _undelivered(work)
     for organisation in (each for each in organisations if each.kind in _READERS):
-        reader = Actor(Role(organisation.kind), organisation_id=organisation.id)
-        sections = _tasks(work, reader, due) | {"visits": _visits(work, reader, organisation.county)}
-        to_post = letters[None if reader.role == Role.WINDOW else organisation.id]
-        if not (to_post or any(section["total"] for section in sections.values())):
-            continue
-        lapses = [each.context() for each in warnings if reader.role == Role.NCC or each.agency is organisation]
-        context = sections | {"today": work.today.isoformat(), "letters": to_post, "lapses": lapses[:LINES]}
-        send_notice(work, DIGEST, recipients_at(reader.role, [organisation]), context)
+        if contents := _contents(work, organisation, due, letters):
+            role = Role(organisation.kind)
+            lapses = [each.context() for each in warnings if role == Role.NCC or each.agency is organisation]
+            send_notice(work, DIGEST, recipients_at(role, [organisation]), contents | {"lapses": lapses[:LINES]})
+
+
+def current_context(work: Work, digest: Row) -> dict[str, Any] | None:
+    """What a queued digest should say by now, so that it chases nobody for work that is done. None if nothing."""
+    if digest.context["today"] != work.today.isoformat():
+        return None
+    organisation = work.directory.organisations[digest.organisation_id]
+    contents = _contents(work, organisation, _all_due(work), _undelivered(work))
+    return contents and digest.context | contents

@@ -12,6 +12,7 @@ from storage.directory import Organisation
 from workflow.lapses import last_valid_day, missing_year
 from workflow.roles import OrganisationKind, Role
 
+WARNING_FAMILY = "warning/"
 _GIVEN = "warnings_given"
 
 
@@ -61,4 +62,5 @@ def give_new_warnings(work: Work, standing: Sequence[Lapse], at_work: Sequence[O
         if agency and agency in at_work:
             recipients += recipients_at(Role.AGENCY, [agency])
         path = f"/accreditation/{agency.id}" if agency else "/calendar/import"
-        send_notice(work, f"warning/{kind}", recipients, {"lapses": [each.context() for each in lapses], "path": path})
+        context = {"lapses": [each.context() for each in lapses], "path": path}
+        send_notice(work, WARNING_FAMILY + kind, recipients, context)

@@ -1,6 +1,6 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 import sqlalchemy as sa
@@ -15,6 +15,7 @@ from storage.tables.bookkeeping import serials
 from storage.tables.outbox import jobs, notices, timers
 from tasks.handlers import Handler, all_handlers
 from tasks.runner import MAX_ATTEMPTS, MAX_CLAIMS
+from tests.support.deadlines import start_mornings
 from tests.support.processes import wait_until
 from workflow.roles import SYSTEM
 
@@ -59,6 +60,28 @@ def test_a_temporary_refusal_is_retried_and_fails_with_the_servers_words_in_the_
     change(office, notices.update().values(attempts=500, due_at=office.clock.now))
     office.send()
     assert [(notice.state, notice.error) for notice in office.notices()] == [("failed", "451 4.3.0 Try later")]
+
+
+@pytest.mark.parametrize(
+    ("day", "expected"),
+    [
+        ("2025-03-05", {"deadline/reminder": None, "morning/digest": None}),
+        ("2025-03-07", {"deadline/overdue": "03-10 08:30", "morning/digest": None}),
+    ],
+)
+def test_what_goes_in_office_hours_is_retried_in_them_unless_its_day_is_over(office, smtp, day, expected):
+    office.case("dispatched")
+    office.assume_sent()
+    start_mornings(office)
+    office.clock.set(day, "17:29:58")
+    office.log()
+    smtp.refuse(reply="451 4.3.0 Try later")
+    office.send()
+    tried = [each for each in office.notices() if each.attempts]
+    assert {(each.kind, each.state, each.state == "waiting" and each.due_at) for each in tried} == {
+        (kind, "waiting" if at else "cancelled", bool(at) and datetime.fromisoformat(f"2025-{at}+08:00"))
+        for kind, at in (expected | {"complaint/log": f"{day[5:]} 17:30:03"}).items()
+    }
 
 
 def test_a_permanent_refusal_fails_at_once_and_blocks_nobody_else(lite, smtp):

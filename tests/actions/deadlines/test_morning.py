@@ -10,7 +10,7 @@ from actions.measurements.calibrating import add_calibration
 from actions.measurements.equipment import add_instrument
 from actions.morning import digest
 from actions.registry.organisations import create_organisation
-from storage.queues import TIMERS
+from storage.queues import NOTICES, TIMERS
 from tasks.runner import Runner
 from tests.support.deadlines import official_file, run_until, sent, start_mornings, words_of
 from tests.support.office import AGENCY, example
@@ -96,6 +96,20 @@ def test_a_mail_server_that_comes_back_sends_only_the_latest_digest(lite, smtp):
     assert [mail.subject for mail in smtp.to("office@window.example.test")] == [
         "114/03/07（五）待辦摘要：已到目標日 1 件"
     ]
+
+
+def test_a_queued_digest_leaves_out_what_has_since_been_answered_and_goes_only_if_something_is_left(office, smtp):
+    answered, waiting = office.case("dispatched"), office.case("dispatched")
+    other = office.log(dispatch={"station": "DEMO-B001"})
+    morning_of(office, "2025-03-06")
+    office.do("operator", answered, "reply", handling="coordinate")
+    office.do("other_operator", other, "reply", handling="coordinate")
+    office.runner.drain(NOTICES)
+    digests = {mail.recipient: mail for mail in smtp.messages if "待辦摘要" in mail.subject}
+    assert len(digests) == 3
+    assert all(waiting in mail.text and answered not in mail.text for mail in digests.values())
+    assert digests["engineer@alpha.example.test"].subject.endswith("逾期 1 件")
+    assert {each.address: each.state for each in sent(office, "morning")}["engineer@beta.example.test"] == "cancelled"
 
 
 def test_several_workers_and_restarts_make_one_digest(new_office):
