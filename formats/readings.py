@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from calc.exposure import MAX_READINGS, Reading, name_key, reading_problems
+from formats.cells import check_size
 from formats.spreadsheets import stream_xlsx
 from formats.tables import MAX_PROBLEMS, Column, NumberColumn, Row, Table, read_cells, read_table
 from formats.traces.export import looks_numeric
@@ -64,9 +65,7 @@ def read_reading_rows(data: bytes | str) -> list[dict[str, Any]]:
 
 
 def _read(data: bytes | str, columns: Sequence[Column]) -> list[tuple[Reading, Row]]:
-    if len(data) > MAX_FILE_BYTES:
-        limit_mb = MAX_FILE_BYTES >> 20
-        raise InvalidInput.of(f"檔案超過 {limit_mb} MB 的上限", f"The file is over the limit of {limit_mb} MB")
+    check_size(len(data), limit_bytes=MAX_FILE_BYTES)
     header = _header_for_paste(data) if isinstance(data, str) else ""
     table = read_table(header + data if isinstance(data, str) else data, columns)
     added_rows = 1 if header else 0

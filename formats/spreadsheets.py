@@ -6,10 +6,11 @@ import math
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime, timedelta, timezone
+from datetime import date, datetime
 
 from formats import xlsx_parts
 from formats.values import clean_text
+from workflow.calendar import TAIPEI
 
 CSV_MEDIA_TYPE = "text/csv; charset=utf-8"
 XLSX_MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -17,7 +18,6 @@ EXCEL_ROWS = 1_048_576
 
 _CHUNK = 65_536
 _MOST_SHEET_BYTES = 2_000_000_000  # More would need ZIP64, which Excel is particular about.
-_TAIPEI = timezone(timedelta(hours=8))
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _EXCEL_WOULD_CONVERT = re.compile(r"0\d+|\d{12,}|\d+[eE]\d+|\d{1,2}[-/]\d{1,4}", re.A)
 
@@ -109,4 +109,4 @@ def _xlsx_value(value: object) -> xlsx_parts.Value:
 
 
 def _local(moment: datetime) -> datetime:
-    return moment.astimezone(_TAIPEI).replace(tzinfo=None) if moment.tzinfo else moment
+    return moment.astimezone(TAIPEI).replace(tzinfo=None) if moment.tzinfo else moment

@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
-from formats.cells import Cell, Sheet, read_cells, read_sheets
+from formats.cells import Cell, Sheet, empty, read_cells, read_sheets
 from formats.columns import Column, Notation, NumberColumn
 from formats.headers import Header, find_header
 from formats.values import clean_text, fold, refusal
@@ -162,7 +162,7 @@ def read_table(data: bytes | str, columns: Sequence[Column]) -> Table:
         if header := find_header(top, columns):
             found.append((sheet, header, top[-1][0] > header.rows[-1][0]))
     if is_empty:
-        raise InvalidInput.of("檔案是空的", "The file is empty")
+        raise empty()
     if not found:
         required = [column.name for column in columns if column.required]
         raise InvalidInput.of(

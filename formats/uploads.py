@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from PIL import Image, ImageOps
 
+from formats.cells import check_size, empty
 from formats.cells.archive import open_archive
 from formats.text import decode
 from formats.values import clean_text
@@ -133,10 +134,8 @@ def safe_filename(filename: str, extension: str | None = None) -> str:
 
 def _check_size(data: bytes) -> None:
     if not data:
-        raise InvalidInput.of("檔案是空的", "The file is empty")
-    if len(data) > MAX_UPLOAD_BYTES:
-        limit_mb = MAX_UPLOAD_BYTES >> 20
-        raise InvalidInput.of(f"檔案超過 {limit_mb} MB 的上限", f"The file is over the limit of {limit_mb} MB")
+        raise empty()
+    check_size(len(data), limit_bytes=MAX_UPLOAD_BYTES)
 
 
 def _too_many_pixels() -> InvalidInput:

@@ -3,21 +3,23 @@
 from formats.cells.archive import open_archive
 from formats.cells.delimited import delimited_sheet
 from formats.cells.ods import ods_sheets
-from formats.cells.sheet import MAX_FILE_BYTES, MAX_ROWS, MAX_SHEETS, Cell, NumberedRow, Sheet
+from formats.cells.sheet import MAX_FILE_BYTES, MAX_ROWS, MAX_SHEETS, Cell, NumberedRow, Sheet, check_size, empty
 from formats.cells.xls import xls_sheets
 from formats.cells.xlsx import xlsx_sheets
 from formats.text import decode
 from language import InvalidInput
 
-__all__ = ["MAX_FILE_BYTES", "MAX_ROWS", "Cell", "NumberedRow", "Sheet", "check_size", "read_cells", "read_sheets"]
-
-
-def check_size(size: int, field: str | None = None) -> None:
-    if size > MAX_FILE_BYTES:
-        limit_mb = MAX_FILE_BYTES >> 20
-        raise InvalidInput.of(
-            f"檔案超過 {limit_mb} MB 的上限", f"The file is over the limit of {limit_mb} MB", field=field
-        )
+__all__ = [
+    "MAX_FILE_BYTES",
+    "MAX_ROWS",
+    "Cell",
+    "NumberedRow",
+    "Sheet",
+    "check_size",
+    "empty",
+    "read_cells",
+    "read_sheets",
+]
 
 
 def read_sheets(data: bytes | str) -> list[Sheet]:
@@ -34,7 +36,7 @@ def read_cells(data: bytes | str) -> Sheet:
     for sheet in read_sheets(data):
         if next(sheet.rows(), None):
             return sheet
-    raise InvalidInput.of("檔案是空的", "The file is empty")
+    raise empty()
 
 
 def _sheets_of(data: bytes) -> list[Sheet]:

@@ -33,6 +33,14 @@ class Sheet:
     decimal_comma: bool = False
 
 
+def check_size(size: int, field: str | None = None, *, limit_bytes: int = MAX_FILE_BYTES) -> None:
+    if size > limit_bytes:
+        limit_mb = limit_bytes >> 20
+        raise InvalidInput.of(
+            f"檔案超過 {limit_mb} MB 的上限", f"The file is over the limit of {limit_mb} MB", field=field
+        )
+
+
 def check_position(row: int, columns: int) -> None:
     if row > MAX_ROWS:
         raise InvalidInput.of(
@@ -40,6 +48,10 @@ def check_position(row: int, columns: int) -> None:
         )
     if columns > MAX_COLUMNS:
         raise InvalidInput.of(f"超過 {MAX_COLUMNS} 欄的上限", f"Over the limit of {MAX_COLUMNS} columns", row=row)
+
+
+def empty() -> InvalidInput:
+    return InvalidInput.of("檔案是空的", "The file is empty")
 
 
 def damaged() -> InvalidInput:

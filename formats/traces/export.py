@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from calc.trace import Floats
-from formats.cells import Sheet, read_cells
+from formats.cells import Sheet, check_size, empty, read_cells
 from formats.columns import name_key
 from formats.quantities import convert, parse_quantity, unit_named
 from formats.values import fold, parse_number
@@ -47,9 +47,7 @@ class Export:
 
     @classmethod
     def read(cls, data: bytes) -> Self:
-        if len(data) > MAX_FILE_BYTES:
-            limit_mb = MAX_FILE_BYTES >> 20
-            raise InvalidInput.of(f"檔案超過 {limit_mb} MB 的上限", f"The file is over the limit of {limit_mb} MB")
+        check_size(len(data), limit_bytes=MAX_FILE_BYTES)
         sheet = _first_sheet(_without_padding(data))
         rows = []
         for number, cells in sheet.rows():
@@ -59,7 +57,7 @@ class Export:
             if texts:
                 rows.append(Row(number, texts))
         if not rows:
-            raise InvalidInput.of("檔案是空的", "The file is empty")
+            raise empty()
         is_open = sheet.delimiter is not None and not data.rstrip(b"\x00\x1a ").endswith((b"\n", b"\r"))
         return cls(rows, sheet.decimal_comma, is_open)
 
