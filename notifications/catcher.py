@@ -111,10 +111,6 @@ class Catcher(LoopbackSmtp):
         return "250 2.0.0 Caught"
 
 
-def count_mail(folder: Path) -> int:
-    return len(_ids(folder))
-
-
 def list_mail(folder: Path, *, limit: int = 50, offset: int = 0) -> list[CaughtMail]:
     """Newest first."""
     found = (read_mail(folder, mail_id) for mail_id in _ids(folder)[offset : offset + limit])
@@ -125,7 +121,7 @@ def read_mail(folder: Path, mail_id: str) -> CaughtMail | None:
     if not _ID.fullmatch(mail_id):
         return None
     try:
-        return parse_mail((folder / f"{mail_id}.eml").read_bytes(), mail_id)
+        return _parse_mail((folder / f"{mail_id}.eml").read_bytes(), mail_id)
     except FileNotFoundError:
         return None
 
@@ -134,14 +130,14 @@ def _ids(folder: Path) -> list[str]:
     return sorted((path.stem for path in folder.glob("*.eml") if _ID.fullmatch(path.stem)), reverse=True)
 
 
-def parse_mail(raw: bytes, mail_id: str = "") -> CaughtMail:
+def _parse_mail(raw: bytes, mail_id: str) -> CaughtMail:
     """Any program on the machine can write to the catcher, so no header is taken for granted."""
     mail = Parsed(raw)
     bodies = {part.media_type: part.source() for part in reversed(mail.parts) if part.is_body}
     try:
         date = parsedate_to_datetime(mail.root.header("date"))
     except (ValueError, OverflowError):
-        date = datetime.fromtimestamp(int(mail_id[:20] or 0) / 1e9, UTC)
+        date = datetime.fromtimestamp(int(mail_id[:20]) / 1e9, UTC)
     return CaughtMail(
         id=mail_id,
         message_id=mail.root.header("message-id"),

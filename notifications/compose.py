@@ -8,7 +8,6 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
-from email.utils import parseaddr
 from typing import Any
 
 import jinja2
@@ -16,7 +15,7 @@ import jinja2
 import templates
 from language import LANGUAGES
 from language.dates import day_text
-from notifications.message import Attachment, Mail
+from notifications.message import Attachment, Mail, split_address
 
 _PARAGRAPH_BREAK = re.compile(r"\n\s*\n")
 
@@ -53,7 +52,7 @@ class Composer:
         """``attachment_bytes`` is the most that one mail's files may add up to."""
         self._attachment_bytes = attachment_bytes
         self.base_url, self.sender, self.reply_to = base_url.rstrip("/"), sender, reply_to
-        self.domain = parseaddr(sender)[1].rpartition("@")[2]
+        self.domain = split_address(sender)[1].rpartition("@")[2]
         self._environments = {language: _environment(language) for language in LANGUAGES}
 
     def words(self, notice: Any) -> Words:

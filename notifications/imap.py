@@ -9,7 +9,7 @@ from typing import ClassVar
 
 from notifications.inbound import MAX_MAIL_BYTES
 from notifications.inbound.decoding import one_line
-from notifications.smtp import MailServer
+from notifications.server import MailServer
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ def read_unseen(
 ) -> Reading:
     """Hands over up to ``limit`` unseen messages of the inbox, oldest first, marking each once ``handle`` returns.
 
-    A crash in between, or a second reader, hands a message over twice: ``handle`` must file by Message-ID.
+    A crash in between, or a second reader, hands a message over twice: ``handle`` must take effect only once.
     A message over ``MAX_MAIL_BYTES`` is fetched only far enough for ``classify`` to see that it is too long.
     """
     handled, left = 0, []

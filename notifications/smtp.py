@@ -2,90 +2,24 @@
 
 import asyncio
 import contextlib
-import dataclasses
 import functools
 import socket
-import ssl
 import threading
 from collections.abc import Coroutine
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
-from urllib.parse import unquote, urlsplit
 
 import aiosmtplib
 
 from language import InvalidInput
 from notifications.message import Mail, build, split_address
+from notifications.server import MailServer
 
-Security = Literal["plain", "starttls", "tls"]
 Outcome = Literal["accepted", "retry", "failed"]
 
 MAX_WORDS_CHARACTERS = 1000
-_LOOPBACK_HOSTS = ("localhost", "127.0.0.1", "::1")
 # These 5xx ask for a login or for TLS (RFC 4954): our settings are at fault, not the notice.
 _SETTINGS_CODES = (530, 534, 535, 538)
-
-
-@dataclass(frozen=True, slots=True)
-class MailServer:
-    """Where a mail server is, and how to talk to it."""
-
-    schemes: ClassVar[dict[str, tuple[Security, int]]]
-    setting: ClassVar[str]
-    needs_login: ClassVar[bool] = False
-
-    host: str
-    port: int
-    security: Security = "plain"
-    username: str | None = None
-    password: str | None = dataclasses.field(default=None, repr=False)
-    ca_file: str | None = None
-
-    @classmethod
-    def from_url(cls, url: str, ca_file: str | Path | None = None) -> Self:
-        """``ca_file`` replaces the system's certificate authorities. No refusal quotes the URL: it holds a password."""
-        forms = ", ".join(f"{scheme}://" for scheme in cls.schemes)
-        malformed = cls._refusal(
-            f"網址須以 {forms} 之一開頭，後接 [帳號:密碼@]主機[:連接埠]；密碼中的 / ? # 須以百分比編碼",
-            f"The URL must be one of {forms} then [user:password@]host[:port]; percent-encode / ? # in the password",
-        )
-        try:
-            parts = urlsplit(url.strip())
-            host, port = (parts.hostname or "").encode("idna").decode(), parts.port
-        except ValueError:
-            raise malformed from None
-        has_more = parts.query or parts.fragment or parts.path not in ("", "/")
-        if parts.scheme not in cls.schemes or not host or " " in host or port == 0 or has_more:
-            raise malformed
-        security, default_port = cls.schemes[parts.scheme]
-        username, password = unquote(parts.username or "") or None, unquote(parts.password or "") or None
-        if (cls.needs_login or username or password) and not (username and password):
-            raise cls._refusal("帳號與密碼須同時提供", "Give both a user name and a password")
-        if password and security == "plain" and host not in _LOOPBACK_HOSTS:
-            secure = " / ".join(f"{scheme}://" for scheme, (kind, _) in cls.schemes.items() if kind != "plain")
-            raise cls._refusal(
-                f"密碼不可未經加密傳送，請改用 {secure}", f"The password would travel unencrypted; use {secure}"
-            )
-        server = cls(host, port or default_port, security, username, password, str(ca_file) if ca_file else None)
-        if server.ca_file:
-            server.tls_context()
-        return server
-
-    @classmethod
-    def _refusal(cls, zh: str, en: str) -> InvalidInput:
-        return InvalidInput.of(zh, en, field=cls.setting)
-
-    def tls_context(self) -> ssl.SSLContext:
-        try:
-            return ssl.create_default_context(cafile=self.ca_file)
-        except OSError:
-            raise self._refusal(
-                f"無法讀取 PEM 格式的憑證檔 {self.ca_file}", f"{self.ca_file} cannot be read as PEM certificates"
-            ) from None
-
-    def __str__(self) -> str:
-        return f"{self.host}:{self.port}"
 
 
 class SmtpServer(MailServer):

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from actions.delivery import docket_path
 from actions.desk import Work
-from actions.mailroom.mending import case_of
+from actions.mailroom.cases import case_of
 from actions.mailroom.replies import without_secrets
 from actions.notices import record_on_case
 from actions.outbox import recipients_at, send_notice

@@ -11,11 +11,11 @@ from actions.access import require_role
 from actions.applicants.correcting import correct
 from actions.commands import Command, Email, parse
 from actions.desk import Desk, Work
+from actions.mailroom.cases import case_of, is_from_an_earlier_dispatch
 from actions.mailroom.undelivered import (
     KEEPERS,
     MOST_COUNTED,
     find_notice,
-    is_about_a_case,
     may_dismiss,
     may_readdress,
     visible_notices,
@@ -50,14 +50,6 @@ _MUST_GO = Text(
 class Resend(Command):
     address: Email | None = None
     """Left out, it is the address on file. An applicant's new address is also put on file."""
-
-
-def case_of(work: Work, notice: Row) -> Case | None:
-    return Case.by_number(work.connection, notice.subject) if is_about_a_case(notice) else None
-
-
-def is_from_an_earlier_dispatch(notice: Row, case: Case) -> bool:
-    return case.dispatch_seq is None or (notice.seq or 0) < case.dispatch_seq
 
 
 def _address_on_file(work: Work, notice: Row, case: Case | None) -> str | None:

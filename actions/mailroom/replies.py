@@ -14,7 +14,7 @@ from typing import Any
 
 from actions.applicants.links import REMOVED, without_links
 from actions.desk import Work
-from actions.mailroom.mending import case_of, is_from_an_earlier_dispatch
+from actions.mailroom.cases import case_of, is_from_an_earlier_dispatch
 from actions.outbox import recipients_at, send_notice, set_timer
 from formats.uploads import clean_attachment, safe_filename
 from language import InvalidInput

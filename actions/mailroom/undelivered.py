@@ -7,10 +7,11 @@ from typing import Annotated, Literal
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
-from actions.access import CASE_NUMBER, require_role, visible_cases
+from actions.access import require_role, visible_cases
 from actions.commands import Command
 from actions.delivery import docket_path
 from actions.desk import Desk, Work
+from actions.mailroom.cases import is_about_a_case
 from storage.columns import Row, literal
 from storage.notices import UNDELIVERED, NoticeState
 from storage.tables.cases import cases
@@ -75,10 +76,6 @@ def visible_notices(actor: Actor) -> sa.ColumnElement[bool]:
         case Role.ADMIN:
             return notices.c.subject.is_(None) & (notices.c.party != Role.APPLICANT)
     return sa.false()
-
-
-def is_about_a_case(notice: Row) -> bool:
-    return bool(CASE_NUMBER.fullmatch(notice.subject or ""))
 
 
 def may_readdress(actor: Actor, notice: Row) -> bool:

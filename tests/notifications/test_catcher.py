@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from notifications.catcher import Catcher, count_mail, list_mail, read_mail
+from notifications.catcher import Catcher, list_mail, read_mail
 from notifications.message import Attachment, Mail
 from notifications.smtp import Mailer, SmtpServer
 
@@ -20,7 +20,7 @@ def notice(number):
 def test_caught_mail_is_listed_newest_first_and_read_whole(tmp_path):
     with Catcher(tmp_path) as catcher, Mailer(SmtpServer.from_url(catcher.url)) as mailer:
         assert {mailer.send(notice(number)).outcome for number in range(3)} == {"accepted"}
-    assert count_mail(tmp_path) == 3
+    assert len(list_mail(tmp_path)) == 3
     (mail,) = list_mail(tmp_path, limit=1, offset=2)
     assert (mail.message_id, mail.recipient, mail.subject, mail.date) == (
         "<0@example.test>",
