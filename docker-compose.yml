@@ -95,10 +95,9 @@ services:
   mail:
     <<: *emfdesk
     profiles: [demo]
-    command: [emfdesk, mail, catch]
+    command: [emfdesk, mail, catch, --port, "2525"]
     env_file: []
-    environment:
-      EMFDESK_LISTEN_PORT: "2525"
+    environment: {}
     volumes: ["mail:/data"]
 
 networks:

@@ -3,7 +3,6 @@
 import shutil
 from contextlib import closing
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import Literal
 
 import redis
@@ -12,17 +11,17 @@ import sqlalchemy as sa
 from actions.desk import Clock, Desk
 from actions.vitals import read_vitals
 from documents.pdf import FormRenderer
-from emfdesk.settings import Settings
+from emfdesk.settings import Settings, unknown_settings
 from emfdesk.wiring import make_composer, make_mailbox, make_mailer, open_database
 from language import InvalidInput
 from notifications.imap import count_unseen
 from storage.database import fault_words
 from storage.schema import is_current
 from workflow.calendar import OfficeCalendar, taipei_date
+from workflow.lapses import missing_year
 from workflow.roles import SYSTEM
 
 _LOW_DISK_MB, _LATE_S, _TIMEOUT_S = 500, 120, 10
-_CALENDAR_AHEAD = timedelta(days=60)
 
 
 @dataclass(frozen=True)
@@ -42,11 +41,18 @@ def examine(settings: Settings, clock: Clock) -> list[Finding]:
                 calendar = reading.directory.calendar
             work = [_workers(settings, desk)]
     checks = (_disk, _redis, _mail, _mailbox, _address, _fonts)
-    return [database, *work, *filter(None, (check(settings) for check in checks)), _calendar(calendar, clock)]
+    found = [_names(), database, *work, *(check(settings) for check in checks), _calendar(settings, calendar, clock)]
+    return [finding for finding in found if finding]
+
+
+def _names() -> Finding | None:
+    if unknown := ", ".join(unknown_settings()):
+        return Finding("settings", "warning", f"Unknown, and so ignored: {unknown}.", "See docs/operations.md.")
+    return None
 
 
 def _database(settings: Settings) -> Finding:
-    if not (settings.database_url or settings.sqlite_file.exists()):
+    if not settings.has_database:
         remedy = "Point EMFDESK_DATA_DIR at your data, or run `emfdesk migrate` to start afresh."
         return Finding("database", "failed", f"There is none in {settings.data_dir}.", remedy)
     try:
@@ -109,7 +115,7 @@ def _mail(settings: Settings) -> Finding:
         return Finding("mail", "failed", answer.words, remedy)
     if "@localhost" in settings.mail_from:
         return Finding("mail", "warning", "Most servers refuse mail from localhost.", "Set EMFDESK_MAIL_FROM.")
-    return Finding("mail", "ok", answer.words)
+    return Finding("mail", "ok", f"{answer.words} answers")
 
 
 def _mailbox(settings: Settings) -> Finding:
@@ -140,10 +146,8 @@ def _fonts(settings: Settings) -> Finding:
     return Finding("fonts", "ok", "Forms can print Traditional Chinese")
 
 
-def _calendar(calendar: OfficeCalendar, clock: Clock) -> Finding:
-    today = taipei_date(clock())
-    for year in (today.year, (today + _CALENDAR_AHEAD).year):
-        if not calendar.is_published(year):
-            remedy = "Have NCC import that year's government office calendar on the calendar page."
-            return Finding("calendar", "warning", f"Deadlines in {year} are provisional.", remedy)
-    return Finding("calendar", "ok", "The office calendar covers the next 60 days")
+def _calendar(settings: Settings, calendar: OfficeCalendar, clock: Clock) -> Finding:
+    if year := missing_year(calendar, taipei_date(clock()), settings):
+        remedy = "Have NCC import that year's government office calendar on the calendar page."
+        return Finding("calendar", "warning", f"Deadlines in {year} are provisional.", remedy)
+    return Finding("calendar", "ok", f"The office calendar covers the next {settings.calendar_warning_days} days")

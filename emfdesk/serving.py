@@ -12,7 +12,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from actions.desk import Desk
 from emfdesk.logs import start_logging
-from emfdesk.settings import Settings
+from emfdesk.settings import Settings, unknown_settings
 from emfdesk.wiring import make_workers
 from tasks.workers import Workers
 from web.site import Demo, Site
@@ -49,6 +49,10 @@ def _begin(settings: Settings, stop: Callable[[], None]) -> None:
     start_logging(settings.log_level)
     if not settings.smtp_url:
         log.warning("EMFDESK_SMTP_URL is not set: notices will wait, and none will be sent")
+    elif not settings.base_url and (settings.redis_url or settings.listen_host != "127.0.0.1"):
+        log.warning("EMFDESK_BASE_URL is not set: links in mail will lead to 127.0.0.1")
+    for name in unknown_settings():
+        log.warning("%s is not a setting, and is ignored", name)
     for stop_signal in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stop_signal, lambda *_: stop())
 
@@ -79,10 +83,10 @@ def serve(settings: Settings, desk: Desk, listener: socket.socket, demo: Demo | 
     log.info("stopped")
 
 
-def work(settings: Settings, desk: Desk, health_port: int | None = None) -> None:
+def work(settings: Settings, desk: Desk) -> None:
     stopping, workers = threading.Event(), make_workers(settings, desk)
-    if health_port:
-        _answer_health_checks(workers, health_port)
+    if settings.health_port:
+        _answer_health_checks(workers, settings.health_port)
     _begin(settings, stopping.set)
     with workers:
         log.info("working")

@@ -1,58 +1,114 @@
 """Settings, read from ``EMFDESK_*`` environment variables."""
 
+import os
+import re
+from collections.abc import Callable
 from ipaddress import ip_network
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from language import InvalidInput, Problem, Text
+from notifications.message import split_address
 from workflow.policy import Policy
 
+_PREFIX = "EMFDESK_"
 
-def _networks(listed: str) -> str:
-    return ",".join(str(ip_network(each.strip(), strict=False)) for each in listed.split(","))
+
+def _checked(is_right: Callable[[str], object], advice: str) -> AfterValidator:
+    def check(value: str) -> str:
+        try:
+            if is_right(value):
+                return value
+        except ValueError:
+            pass
+        raise ValueError(advice)
+
+    return AfterValidator(check)
+
+
+def _networks(listed: str) -> list[str]:
+    return [str(ip_network(each.strip(), strict=False)) for each in listed.split(",")]
+
+
+_Port = Annotated[int, Field(ge=1, le=65535)]
+_Mailbox = Annotated[str, _checked(split_address, "give one address, as emf@example.org or Name <emf@example.org>")]
+_Networks = Annotated[str, _checked(_networks, "give IP addresses or networks, with commas between them")]
+_RedisUrl = Annotated[
+    str, _checked(re.compile("(rediss?|unix)://").match, "it must begin with redis://, rediss:// or unix://")
+]
+_BaseUrl = Annotated[
+    str, _checked(re.compile(r"https?://[^/\s?#]+/?").fullmatch, "give a host and no path, as https://emf.example.org")
+]
 
 
 class Settings(BaseSettings, Policy):
     """Each field of ``Policy`` is a setting too, such as ``EMFDESK_REOPEN_DAYS``."""
 
-    model_config = SettingsConfigDict(env_prefix="EMFDESK_", env_ignore_empty=True, frozen=True)
+    model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True, frozen=True)
 
     data_dir: Path = Path("emfdesk-data")
     database_url: str | None = None
-    redis_url: Annotated[str, Field(pattern=r"^(rediss?|unix)://")] | None = None
-    base_url: Annotated[str, Field(pattern=r"^https?://[^/\s]+/?$")] | None = None
+    redis_url: _RedisUrl | None = None
+    base_url: _BaseUrl | None = None
+    listen_host: str = "127.0.0.1"
+    listen_port: _Port = 8000
+    health_port: _Port | None = None
     smtp_url: str | None = None
     mail_ca_file: Path | None = None
-    mail_from: Annotated[str, Field(pattern=r"@[\w.-]+>?$")] = "電磁波量測服務 <emfdesk@localhost>"
-    mail_reply_to: str | None = None
+    mail_from: _Mailbox = "電磁波量測服務 <emfdesk@localhost>"
+    mail_reply_to: _Mailbox | None = None
     mail_per_minute: Annotated[int, Field(ge=1)] | None = None
     mail_attachment_mb: float = Field(7, ge=0, le=1000)
     imap_url: str | None = None
     imap_poll_seconds: float = Field(60, gt=0, le=86_400)
     font_dir: Path | None = None
-    trusted_proxies: Annotated[str, AfterValidator(_networks)] | None = None
+    trusted_proxies: _Networks | None = None
     metrics_token: Annotated[str, Field(min_length=16)] | None = None
-    log_level: Literal["info", "warning", "error"] = "info"
+    log_level: Annotated[Literal["info", "warning", "error"], BeforeValidator(str.lower)] = "info"
 
     @property
     def sqlite_file(self) -> Path:
         return self.data_dir / "emfdesk.db"
 
     @property
+    def database_address(self) -> str:
+        return self.database_url or f"sqlite:///{self.sqlite_file.resolve()}"
+
+    @property
+    def has_database(self) -> bool:
+        return bool(self.database_url) or self.sqlite_file.is_file()
+
+    def require_database(self) -> Self:
+        """For a command that is of no use on a new database, and would make one in whatever folder it was run."""
+        if not self.has_database:
+            raise InvalidInput.of(
+                f"{self.data_dir} 中沒有資料庫。請設定 EMFDESK_DATA_DIR 或 EMFDESK_DATABASE_URL。",
+                f"There is no database in {self.data_dir}. Set EMFDESK_DATA_DIR or EMFDESK_DATABASE_URL.",
+            )
+        return self
+
+    @property
     def proxies(self) -> list[str]:
         """Whose X-Forwarded-For is believed. An https address implies a proxy, most likely on this machine."""
         if self.trusted_proxies:
-            return self.trusted_proxies.split(",")
+            return _networks(self.trusted_proxies)
         return ["127.0.0.1", "::1"] if (self.base_url or "").startswith("https:") else []
 
 
 def load_settings(**overrides: Any) -> Settings:
+    """An override of None, which is a flag left out, changes nothing."""
     try:
-        return Settings(**overrides)
+        return Settings(**{name: value for name, value in overrides.items() if value is not None})
     except ValidationError as error:
         # The value is left out, since it may hold a password.
-        problems = [Problem(Text(e["msg"], e["msg"]), f"EMFDESK_{e['loc'][0]}".upper()) for e in error.errors()]
-        raise InvalidInput(*problems) from None
+        said = [(f"{_PREFIX}{e['loc'][0]}".upper(), e["msg"].removeprefix("Value error, ")) for e in error.errors()]
+        raise InvalidInput(*(Problem(Text(words, words), name) for name, words in said)) from None
+
+
+def unknown_settings() -> list[str]:
+    """Variables that look like settings and are not, most likely misspelt."""
+    ours = [name for name in os.environ if name.upper().startswith(_PREFIX)]
+    return sorted(name for name in ours if name[len(_PREFIX) :].lower() not in Settings.model_fields)

@@ -11,26 +11,24 @@ from storage.schema import migrate
 from tasks.runner import Runner
 from tasks.workers import Workers
 
-DEFAULT_PORT = 8000
-
 
 def open_database(settings: Settings) -> Database:
-    if settings.database_url:
-        return Database(settings.database_url)
-    settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-    return Database(f"sqlite:///{settings.sqlite_file.resolve()}")
+    if not settings.has_database:
+        settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        settings.sqlite_file.touch(0o600)  # The folder may have been there already, and open to others.
+    return Database(settings.database_address)
 
 
-def open_desk(settings: Settings, *, clock: Clock = system_clock, port: int = DEFAULT_PORT) -> Desk:
-    """Opens the database, creating or migrating it if need be. ``port`` serves only a missing base URL."""
+def open_desk(settings: Settings, *, clock: Clock = system_clock) -> Desk:
+    """Opens the database, creating or migrating it if need be."""
     database = open_database(settings)
     migrate(database)
-    return Desk(database, make_composer(settings, port), FormRenderer(settings.font_dir), settings, clock)
+    return Desk(database, make_composer(settings), FormRenderer(settings.font_dir), settings, clock)
 
 
-def make_composer(settings: Settings, port: int = DEFAULT_PORT) -> Composer:
-    base_url, attachment_bytes = settings.base_url or f"http://127.0.0.1:{port}", settings.mail_attachment_mb * 2**20
-    return Composer(base_url, settings.mail_from, settings.mail_reply_to, int(attachment_bytes))
+def make_composer(settings: Settings) -> Composer:
+    base_url = settings.base_url or f"http://127.0.0.1:{settings.listen_port}"
+    return Composer(base_url, settings.mail_from, settings.mail_reply_to, int(settings.mail_attachment_mb * 2**20))
 
 
 def make_mailer(settings: Settings) -> Mailer | None:

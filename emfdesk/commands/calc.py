@@ -1,6 +1,5 @@
 """``emfdesk calc``: the arithmetic by itself, with no data folder."""
 
-import json
 from dataclasses import asdict, replace
 from enum import StrEnum
 from pathlib import Path
@@ -8,9 +7,8 @@ from typing import Annotated
 
 import typer
 
+from emfdesk.console import AsJson, add_group, print_json, read_up_to
 from language import InvalidInput
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 
 _OPTIONS = {"unit": "--unit", "frequency_unit": "--frequency-unit", "rbw_hz": "--rbw-hz"}
 
@@ -21,10 +19,9 @@ class SamplingLevel(StrEnum):
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(help="Power density, analyser traces and sampling plans.", no_args_is_help=True)
+    group = add_group(app, "calc", "Power density, analyser traces and sampling plans.")
     for command in (exposure, trace, sampling):
         group.command()(command)
-    app.add_typer(group, name="calc")
 
 
 def exposure(
@@ -34,9 +31,9 @@ def exposure(
     from calc.exposure import assess_exposure
     from formats.readings import MAX_FILE_BYTES, read_readings
 
-    result = assess_exposure(read_readings(_read(file, MAX_FILE_BYTES)))
+    result = assess_exposure(read_readings(read_up_to(file, MAX_FILE_BYTES)))
     if as_json:
-        _print_json({"complies": result.complies, "points": [asdict(point) for point in result.points]})
+        print_json({"complies": result.complies, "points": [asdict(point) for point in result.points]})
         return
     for point in result.points:
         typer.echo(point.point)
@@ -68,7 +65,7 @@ def trace(
     from formats.traces import MAX_FILE_BYTES, read_trace
 
     try:
-        found = read_trace(_read(file, MAX_FILE_BYTES), unit, rbw_hz, frequency_unit=frequency_unit)
+        found = read_trace(read_up_to(file, MAX_FILE_BYTES), unit, rbw_hz, frequency_unit=frequency_unit)
         level = carrier_level(found, carrier[0] * 1e6, carrier[1] * 1e6) if carrier else None
     except InvalidInput as refusal:
         problems = (replace(problem, field=_OPTIONS.get(problem.field or "")) for problem in refusal.problems)
@@ -76,7 +73,7 @@ def trace(
     if as_json:
         names = ("points", "start_hz", "stop_hz", "unit", "rbw_hz", "peak_hz", "peak_level", "instrument")
         summary = {name: getattr(found, name) for name in names} | {"warnings": [each.en for each in found.warnings]}
-        _print_json(summary | ({"carrier": {"level": level.level, "method": level.method}} if level else {}))
+        print_json(summary | ({"carrier": {"level": level.level, "method": level.method}} if level else {}))
         return
     if source := ", ".join(filter(None, (found.instrument, found.name))):
         typer.echo(f"Trace    {source}")
@@ -96,25 +93,18 @@ def sampling(
     minor: Annotated[int, typer.Option(help="Minor defects (B) found.")] = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Give the PHS sample size, the lot's verdict and the next level, for a licensed operator."""
+    """Give a PHS lot's sample size, verdict and next level.
+
+    The plans are those of a licensed operator.
+    """
     from calc.sampling import judge_lot, plan_for
 
     verdict = judge_lot(plan_for(lot, "reduced" if level is SamplingLevel.reduced else "normal"), major, minor)
     if as_json:
-        _print_json({"sample": verdict.plan.sample, "passed": verdict.passed, "next_level": verdict.next_level})
+        print_json({"sample": verdict.plan.sample, "passed": verdict.passed, "next_level": verdict.next_level})
     else:
         typer.echo(verdict.reasoning.en.replace(". ", ".\n"))
 
 
-def _read(file: Path, limit_bytes: int) -> bytes:
-    """One byte past the limit is enough for the reader to refuse, however large the file is."""
-    with file.open("rb") as stream:
-        return stream.read(limit_bytes + 1)
-
-
 def _verdict(complies: bool) -> str:
     return "complies" if complies else "EXCEEDS the limit"
-
-
-def _print_json(value: object) -> None:
-    typer.echo(json.dumps(value, ensure_ascii=False).encode())

@@ -16,7 +16,7 @@ def register(app: typer.Typer) -> None:
 
 
 def migrate() -> None:
-    """Create the database's tables, or bring them up to this version."""
+    """Create or upgrade the database's tables."""
     from emfdesk.settings import load_settings
     from emfdesk.wiring import open_database
     from storage import schema
@@ -27,17 +27,15 @@ def migrate() -> None:
 
 
 def backup(file: Annotated[Path, typer.Argument(help="A new file, or a folder to put a dated one in.")]) -> None:
-    """Write everything, uploads and issued forms included, to one file. Safe while serving."""
+    """Write all the data to one file.
+
+    Uploads and issued forms are included. It is safe while serving.
+    """
     from emfdesk.settings import load_settings
     from emfdesk.wiring import open_database
     from storage.transfer import back_up
 
-    settings = load_settings()
-    if not (settings.database_url or settings.sqlite_file.exists()):
-        raise InvalidInput.of(
-            f"{settings.data_dir} 中沒有資料庫。",
-            f"There is no database in {settings.data_dir}. Set EMFDESK_DATA_DIR or EMFDESK_DATABASE_URL.",
-        )
+    settings = load_settings().require_database()
     if file.is_dir():
         file /= f"emfdesk-{datetime.now(UTC):%Y%m%dT%H%M%SZ}.db"
     if not file.parent.is_dir():
@@ -48,18 +46,21 @@ def backup(file: Annotated[Path, typer.Argument(help="A new file, or a folder to
 
 
 def restore(file: Annotated[Path, typer.Argument(help="A file that `emfdesk backup` wrote.")]) -> None:
-    """Fill an empty data folder or database from a backup."""
+    """Fill an empty installation from a backup."""
     from emfdesk.settings import load_settings
     from emfdesk.wiring import open_database
     from storage import transfer
 
     with closing(open_database(load_settings())) as database:
         counts = transfer.restore(file, database)
-    print(f"Copied {sum(counts.values())} rows from {file}, with {counts['cases']} cases.")
+    print(f"Copied {sum(counts.values()):,} rows from {file}. Cases: {counts['cases']:,}.")
 
 
 def move_to_postgresql() -> None:
-    """Copy the data folder's SQLite file into the empty database at EMFDESK_DATABASE_URL. Stop the service first."""
+    """Copy the SQLite data into PostgreSQL.
+
+    It goes from the data folder to the empty database at EMFDESK_DATABASE_URL. Stop the service first.
+    """
     from emfdesk.settings import load_settings
 
     settings = load_settings()

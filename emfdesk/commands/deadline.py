@@ -1,13 +1,49 @@
 """``emfdesk deadline``."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from emfdesk.console import AsJson, print_json
+
 if TYPE_CHECKING:
     from workflow.calendar import Count, OfficeCalendar
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(deadline)
+
+
+def deadline(
+    dates: Annotated[list[str], typer.Argument(help="Dispatch dates, such as 2025-02-06 or 114/2/6.")],
+    county: Annotated[str | None, typer.Option(help="The county of the operator's office, for closures.")] = None,
+    built_in: Annotated[
+        bool, typer.Option("--built-in", help="Leave out the installation's imported calendar and closures.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Say when an operator's reply is due.
+
+    Clause 四(六) gives it two working days after the dispatch.
+    """
+    from formats.addresses import parse_county
+    from formats.values import parse_date
+    from workflow.calendar import OfficeCalendar
+    from workflow.complaint.deadlines import REPLY, REPLY_WORKING_DAYS
+
+    starts, office = [parse_date(each) for each in dates], parse_county(county) if county else None
+    installed = None if built_in else _installed_calendar()
+    calendar = installed or OfficeCalendar()
+    counts = [calendar.count(start, REPLY_WORKING_DAYS, office) for start in starts]
+    if as_json:
+        print_json([_as_json(count) for count in counts])
+        return
+    for count in counts:
+        print(*_as_lines(count), "", sep="\n")
+    print(REPLY.basis(REPLY_WORKING_DAYS).en)
+    closed_in = f"the whole country and of {office}" if office else "the whole country (--county adds a county's)"
+    print(f"Calendar: this installation's, with the closures of {closed_in}." if installed else "Calendar: built in.")
 
 
 def _installed_calendar() -> "OfficeCalendar | None":
@@ -15,7 +51,7 @@ def _installed_calendar() -> "OfficeCalendar | None":
     from emfdesk.settings import load_settings
 
     settings = load_settings()
-    if not (settings.database_url or settings.sqlite_file.is_file()):
+    if not settings.has_database:
         return None
 
     import sqlalchemy as sa
@@ -24,7 +60,7 @@ def _installed_calendar() -> "OfficeCalendar | None":
     from storage.database import DATABASE_FAULTS, Database, fault_words
     from storage.tables.calendar import closures
 
-    database = Database(settings.database_url or f"sqlite:///{settings.sqlite_file.resolve()}")
+    database = Database(settings.database_address)
     try:
         if database.is_sqlite and not Path(database.engine.url.database or "").is_file():
             return None
@@ -58,35 +94,3 @@ def _as_lines(count: "Count") -> list[str]:
             f"  {day.date:%a %Y-%m-%d}  {f'day {number}' if number else 'skipped':7}  {'. '.join(notes)}".rstrip()
         )
     return lines
-
-
-def register(app: typer.Typer) -> None:
-    @app.command()
-    def deadline(
-        dates: Annotated[list[str], typer.Argument(help="Dispatch dates, such as 2025-02-06 or 114/2/6.")],
-        county: Annotated[str | None, typer.Option(help="The county of the operator's office, for closures.")] = None,
-        built_in: Annotated[
-            bool, typer.Option("--built-in", help="Leave out the installation's imported calendar and closures.")
-        ] = False,
-        as_json: Annotated[bool, typer.Option("--json", help="Print one JSON value.")] = False,
-    ) -> None:
-        """When the operator's reply is due: two working days after dispatch, clause 四(六)."""
-        from formats.addresses import parse_county
-        from formats.values import parse_date
-        from workflow.calendar import OfficeCalendar
-        from workflow.complaint.deadlines import REPLY, REPLY_WORKING_DAYS
-
-        starts, office = [parse_date(each) for each in dates], parse_county(county) if county else None
-        installed = None if built_in else _installed_calendar()
-        calendar = installed or OfficeCalendar()
-        counts = [calendar.count(start, REPLY_WORKING_DAYS, office) for start in starts]
-        if as_json:
-            print(json.dumps([_as_json(count) for count in counts]))
-            return
-        for count in counts:
-            print(*_as_lines(count), "", sep="\n")
-        print(REPLY.basis(REPLY_WORKING_DAYS).en)
-        closed_in = f"the whole country and of {office}" if office else "the whole country (--county adds a county's)"
-        print(
-            f"Calendar: this installation's, with the closures of {closed_in}." if installed else "Calendar: built in."
-        )

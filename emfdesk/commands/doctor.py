@@ -1,28 +1,33 @@
 """``emfdesk doctor``."""
 
-import json
 from dataclasses import asdict
-from typing import Annotated
 
 import typer
 
+from emfdesk.console import AsJson, print_json
+
 
 def register(app: typer.Typer) -> None:
-    @app.command()
-    def doctor(as_json: Annotated[bool, typer.Option("--json", help="Print one JSON list.")] = False) -> None:
-        """Check the database, Redis, mail, fonts and the calendar, and say how to mend each. Sends no mail."""
-        from actions.desk import system_clock
-        from emfdesk.checkup import examine
-        from emfdesk.settings import load_settings
+    app.command()(doctor)
 
-        findings = examine(load_settings(), system_clock)
-        if as_json:
-            typer.echo(json.dumps([asdict(finding) for finding in findings]))
-        else:
-            for finding in findings:
-                typer.echo(f"{finding.status:8}{finding.part:10}{finding.detail}")
-                if finding.remedy:
-                    typer.echo(f"{'':18}Remedy: {finding.remedy}")
-        if failed := [finding.part for finding in findings if finding.status == "failed"]:
-            typer.echo(f"emfdesk: mend {', '.join(failed)}", err=True)
-            raise typer.Exit(1)
+
+def doctor(as_json: AsJson = False) -> None:
+    """Check the installation, and say how to mend it.
+
+    It sends no mail, and exits 1 if a check fails.
+    """
+    from actions.desk import system_clock
+    from emfdesk.checkup import examine
+    from emfdesk.settings import load_settings
+
+    findings = examine(load_settings(), system_clock)
+    if as_json:
+        print_json([asdict(finding) for finding in findings])
+    else:
+        for finding in findings:
+            typer.echo(f"{finding.status:8}{finding.part:10}{finding.detail}")
+            if finding.remedy:
+                typer.echo(f"{'':18}Remedy: {finding.remedy}")
+    if failed := [finding.part for finding in findings if finding.status == "failed"]:
+        typer.echo(f"emfdesk: mend {', '.join(failed)}", err=True)
+        raise typer.Exit(1)

@@ -1,6 +1,5 @@
 """``emfdesk mail``."""
 
-import json
 import os
 import sys
 import threading
@@ -9,25 +8,27 @@ from typing import Annotated
 
 import typer
 
-from emfdesk.commands.serve import Host, Port
+from emfdesk.console import AsJson, Host, add_group, print_json, read_up_to
 from language import InvalidInput
-
-group = typer.Typer(help="Read bounces and replies, or catch mail.", no_args_is_help=True, rich_markup_mode=None)
 
 
 def register(app: typer.Typer) -> None:
-    app.add_typer(group, name="mail")
+    group = add_group(app, "mail", "Read bounces and replies, or catch mail.")
+    for command in (classify, receive, catch):
+        group.command()(command)
 
 
-@group.command("classify")
-def classify_file(
+def classify(
     file: Annotated[Path, typer.Argument(help="One mail as an .eml file, or - for standard input.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
 ) -> None:
-    """Say whether a mail is a failure, a delay, a delivery report, an automatic reply or a person's message."""
-    from notifications.inbound import classify
+    """Say what kind of mail this is.
 
-    mail = classify(read_mail_file(file))
+    It is a failure, a delay, a delivery report, an automatic reply or a person's message.
+    """
+    from notifications import inbound
+
+    mail = inbound.classify(read_mail_file(file))
     facts = {
         "kind": mail.kind,
         "failed": mail.failed,
@@ -37,19 +38,21 @@ def classify_file(
         "subject": mail.subject,
     }
     if as_json:
-        typer.echo(json.dumps(facts))
+        print_json(facts)
         return
     for name, value in facts.items():
         if value:
             typer.echo(f"{name}: {value if isinstance(value, str) else ', '.join(value)}")
 
 
-@group.command("receive")
-def receive_file(
+def receive(
     file: Annotated[Path, typer.Argument(help="One mail as an .eml file, or - for standard input.")] = Path("-"),
 ) -> None:
-    """Act on a bounce or file a reply. Exits 75 if the database is unavailable, so that a mail server tries again."""
-    from actions.mailroom.receiving import receive
+    """Act on a bounce, or file a reply.
+
+    It exits 75 if the database or the settings cannot be used, so that a mail server keeps the mail and tries again.
+    """
+    from actions.mailroom import receiving
     from emfdesk.settings import load_settings
     from emfdesk.wiring import open_desk
     from storage.database import UNAVAILABLE
@@ -57,19 +60,25 @@ def receive_file(
 
     raw = read_mail_file(file)
     try:
-        typer.echo(receive(open_desk(load_settings()), raw))
-    except (*UNAVAILABLE, Stale):
-        typer.echo("emfdesk: the database is unavailable", err=True)
+        typer.echo(receiving.receive(open_desk(load_settings().require_database()), raw))
+    except (*UNAVAILABLE, Stale, InvalidInput, OSError) as fault:
+        words = fault if isinstance(fault, InvalidInput | OSError) else "the database is unavailable"
+        typer.echo(f"emfdesk: {words}", err=True)
         raise typer.Exit(os.EX_TEMPFAIL) from None
 
 
-@group.command("catch")
-def catch(port: Port = 2525, host: Host = "127.0.0.1") -> None:
-    """Be a mail server for trials: keep each mail as a file under the data folder's mail/, and pass none on."""
+def catch(
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 2525, host: Host = None
+) -> None:
+    """Be a mail server for trials, which passes nothing on.
+
+    Each mail becomes a file under the data folder's mail/.
+    """
     from emfdesk.settings import load_settings
     from notifications.catcher import Catcher
 
-    with Catcher(load_settings().data_dir / "mail", port, host) as catcher:
+    settings = load_settings(listen_host=host)
+    with Catcher(settings.data_dir / "mail", port, settings.listen_host) as catcher:
         print(f"Catching mail on {catcher.url} in {catcher.folder}", flush=True)
         threading.Event().wait()
 
@@ -78,11 +87,7 @@ def read_mail_file(file: Path) -> bytes:
     """Refuses what is no mail at all, which would otherwise pass for a person's message."""
     from notifications.inbound.mime import MAX_MAIL_BYTES, Parsed
 
-    if str(file) == "-":
-        raw = sys.stdin.buffer.read(MAX_MAIL_BYTES + 1)
-    else:
-        with file.open("rb") as stream:
-            raw = stream.read(MAX_MAIL_BYTES + 1)
+    raw = sys.stdin.buffer.read(MAX_MAIL_BYTES + 1) if str(file) == "-" else read_up_to(file, MAX_MAIL_BYTES)
     if len(raw) > MAX_MAIL_BYTES:
         limit_mb = MAX_MAIL_BYTES >> 20
         raise InvalidInput.of(f"郵件超過 {limit_mb} MB 的上限", f"The mail is over the limit of {limit_mb} MB")

@@ -1,6 +1,5 @@
 """``emfdesk stations``, ``emfdesk contacts`` and ``emfdesk measurements``."""
 
-import json
 import sys
 from collections.abc import Callable
 from dataclasses import asdict
@@ -8,6 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from emfdesk.console import AsJson, add_group, print_json, read_up_to
 
 if TYPE_CHECKING:
     from actions.registry.imports.importer import Progress
@@ -24,21 +25,18 @@ _IMPORTS: "dict[ImportKind, tuple[str, str]]" = {
 }
 _BAR_WIDTH, _CHANGES_SHOWN = 30, 20
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
-
 
 def register(app: typer.Typer) -> None:
     for kind, (purpose, columns) in _IMPORTS.items():
-        group = typer.Typer(help=purpose, no_args_is_help=True, rich_markup_mode=None)
-        group.command("import", help=f"Apply a CSV, xlsx, xls or ods file, all or nothing. {columns}")(_import(kind))
+        group = add_group(app, kind, purpose)
+        group.command("import", help=f"Apply a CSV, xlsx, xls or ods file, all or nothing.\n\n{columns}")(_import(kind))
         if kind == "stations":
             group.command()(find)
-        app.add_typer(group, name=kind)
 
 
 def _import(kind: "ImportKind") -> Callable[..., None]:
     def command(
-        file: Path,
+        file: Annotated[Path, typer.Argument(help="The table to import.")],
         dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would change, and change nothing.")] = False,
         add_organisations: Annotated[
             bool,
@@ -47,7 +45,7 @@ def _import(kind: "ImportKind") -> Callable[..., None]:
                 help="Add operators or agencies that are not known. Implied while there are none at all.",
             ),
         ] = False,
-        as_json: Json = False,
+        as_json: AsJson = False,
     ) -> None:
         from actions.registry.imports.kinds import import_file
         from emfdesk.settings import load_settings
@@ -56,8 +54,7 @@ def _import(kind: "ImportKind") -> Callable[..., None]:
         from workflow.refusals import Stale
         from workflow.roles import SYSTEM
 
-        with file.open("rb") as opened:
-            data = opened.read(MAX_FILE_BYTES + 1)
+        data = read_up_to(file, MAX_FILE_BYTES)
         desk, bar = open_desk(load_settings()), _Bar()
         try:
             report = import_file(
@@ -68,7 +65,7 @@ def _import(kind: "ImportKind") -> Callable[..., None]:
         finally:
             bar.close()
         if as_json:
-            print(json.dumps(asdict(report) | {"applied": not (dry_run or report.problems)}))
+            print_json(asdict(report) | {"applied": not (dry_run or report.problems)})
         elif dry_run or not report.problems:
             _print_report(report, dry_run)
         if report.problems:
@@ -112,7 +109,7 @@ def _print_report(report: "ImportReport", dry_run: bool) -> None:
 def find(
     addresses: Annotated[list[str], typer.Argument(metavar="ADDRESS...", help='Or "latitude, longitude", or a code.')],
     limit: Annotated[int, typer.Option(min=1, max=50, help="The most stations for each address.")] = 10,
-    as_json: Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """List the stations at or near each address, best first."""
     from actions.registry.search import MATCH_LABELS, find_stations
@@ -125,7 +122,7 @@ def find(
     desk, asked = open_desk(load_settings()), [clean_text(address)[:MAX_ADDRESS_LENGTH] for address in addresses]
     lists = [find_stations(desk, SYSTEM, {"q": address, "limit": limit}) if address else [] for address in asked]
     if as_json:
-        print(json.dumps([[asdict(each) for each in found] for found in lists], default=str))
+        print_json([[asdict(each) for each in found] for found in lists])
         return
     for address, found in zip(asked, lists, strict=True):
         print(address)

@@ -35,12 +35,12 @@ class Container(Service):
             for variable, value in SERVICES[name]["environment"].items()
             if variable.startswith("EMFDESK_")
         }
-        assert addresses.keys() <= given.keys() <= {*Settings.model_fields, "listen_port", "health_port"}
+        assert addresses.keys() <= given.keys() <= Settings.model_fields.keys()
         super().__init__(name, **given | addresses)
         self.popen_options["env"]["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
     def command(self):
-        return SERVICES[self.name]["command"]
+        return [str(self.port) if word == "2525" else word for word in SERVICES[self.name]["command"]]
 
     def is_ready(self):
         return first_line(self.port).startswith(b"220") if self.name == "mail" else super().is_ready()

@@ -64,9 +64,9 @@ def test_backup_restore_and_the_move_to_postgresql(lite, postgres, tmp_path):
     lite.log()
     assert emfdesk("backup", tmp_path, data_dir=lite.settings.data_dir).returncode == 0
     (file,) = tmp_path.glob("emfdesk-*.db")
-    assert b"with 1 cases" in emfdesk("restore", file, data_dir=tmp_path / "new").stdout
+    assert b"Cases: 1." in emfdesk("restore", file, data_dir=tmp_path / "new").stdout
     moved = emfdesk("move-to-postgresql", data_dir=tmp_path / "new", database_url=postgres.new_database())
-    assert b"with 1 cases" in moved.stdout
+    assert b"Cases: 1." in moved.stdout
 
 
 def test_a_database_newer_than_the_code_is_refused(lite):
@@ -84,6 +84,15 @@ def test_a_piped_mail_is_filed_or_handed_back_for_later(lite, smtp):
     assert (down.returncode, b"SECRET" in down.stderr) == (75, False)
     assert emfdesk("mail", "receive", stdin=raw, data_dir=lite.settings.data_dir).stdout == b"filed\n"
     assert len(lite.rows(notes.select())) == 1
+
+
+def test_a_command_that_needs_data_makes_no_database_where_there_is_none(tmp_path):
+    nowhere = tmp_path / "data"
+    piped = emfdesk("mail", "receive", stdin=b"From: a@example.test\n\nHello", data_dir=nowhere)
+    assert (piped.returncode, b"EMFDESK_DATA_DIR" in piped.stderr) == (75, True)
+    for command in (["recover-admin", "a@example.test"], ["verify"], ["backup", tmp_path]):
+        assert "There is no database" in refusal(emfdesk(*command, data_dir=nowhere))
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_doctor_gives_each_fault_its_remedy(tmp_path):

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pytest
 
@@ -23,8 +24,14 @@ def test_light_commands_load_no_web_stack_or_pdf_engine_and_write_nothing(tmp_pa
     assert list(tmp_path.iterdir()) == []
 
 
-def test_the_demo_never_touches_real_data(lite, tmp_path):
+def test_the_list_of_commands_cuts_no_summary_short_and_the_version_is_shown(tmp_path):
+    assert "...\n" not in emfdesk(tmp_path, "--help").stdout.partition("Commands:")[2]
+    assert emfdesk(tmp_path, "--version").stdout == f"emfdesk {version('emfdesk')}\n"
+
+
+def test_seeding_the_demo_loads_no_server_and_never_touches_real_data(lite, tmp_path):
     number = lite.log()
     ran = emfdesk(tmp_path, "demo", "--seed-only", EMFDESK_DATABASE_URL=lite.settings.database_url)
     assert ran.returncode == 1 and "holds real data" in ran.stderr and "Traceback" not in ran.stderr
+    assert "emfdesk.serving" not in ran.stderr and "web.site" not in ran.stderr
     assert (lite.read(number).version, lite.log()) == (1, "114-000002")
