@@ -112,7 +112,9 @@ def mail_for(desk: Desk, notice: Row) -> Mail:
     else:
         docket = docket_path(notice)
         page = notice.context.get("path", docket or "/")
-    forms = {f"{docket}/forms/{each}": rendered_form(desk, each) for each in notice.documents}
+    # A form of no docket, such as 附表四, is on the page that the mail links to.
+    place = f"{docket}/forms/" if docket else f"{page or '/'}#"
+    forms = {place + each: rendered_form(desk, each) for each in notice.documents}
     attachments = {path: Attachment(form.filename, form.content, form.media_type) for path, form in forms.items()}
     return desk.composer.mail(notice, page, attachments, desk.clock())
 

@@ -17,6 +17,7 @@ from tasks.handlers import Handler, all_handlers
 from tasks.runner import MAX_ATTEMPTS, MAX_CLAIMS
 from tests.support.deadlines import start_mornings
 from tests.support.processes import wait_until
+from tests.support.registry import ALPHA, operator_id, run_import
 from workflow.roles import SYSTEM
 
 APPLICANT, ENGINEER = "applicant@example.test", "engineer@alpha.example.test"
@@ -180,6 +181,14 @@ def test_forms_over_the_size_limit_go_as_links_that_work_for_staff_and_applicant
         (path,) = re.findall(r"(?m)^http://[^/]+(\S+/forms/\S+)$", mail.text)
         assert (mail.filenames, path in mail.html) == ([], True)
         assert office.pages(who).get(path).content.startswith(b"%PDF")
+
+
+def test_a_contact_list_over_the_size_limit_goes_as_a_link_to_its_page(new_office, smtp):
+    office = new_office(mail_attachment_mb=0)
+    run_import(office, "contacts", "受理業者,姓名,電子郵件", f"{ALPHA},範例人員,lin@example.test")
+    office.send()
+    (link,) = set(re.findall(r"(?m)^http://[^\s#]+", smtp.messages[0].text))
+    assert link.endswith(f":8000/organisations/{operator_id(office, ALPHA)}/contacts")
 
 
 def test_the_secret_link_goes_only_to_the_address_on_file(lite, smtp):
