@@ -84,10 +84,8 @@ class Settings(BaseSettings, Policy):
     def require_database(self) -> Self:
         """For a command that is of no use on a new database, and would make one in whatever folder it was run."""
         if not self.has_database:
-            raise InvalidInput.of(
-                f"{self.data_dir} 中沒有資料庫。請設定 EMFDESK_DATA_DIR 或 EMFDESK_DATABASE_URL。",
-                f"There is no database in {self.data_dir}. Set EMFDESK_DATA_DIR or EMFDESK_DATABASE_URL.",
-            )
+            advice = "Set EMFDESK_DATA_DIR or EMFDESK_DATABASE_URL."
+            raise FileNotFoundError(f"There is no database in {self.data_dir}. {advice}")
         return self
 
     @property
