@@ -5,7 +5,7 @@ import threading
 import time
 from datetime import timedelta
 
-from actions.delivery import NotYet, mail_for, record_delivery, take_sending_turn
+from actions.delivery import NotYet, Withdrawn, mail_for, record_delivery, take_sending_turn
 from actions.desk import Desk, Work
 from actions.rendering import rendered_form
 from notifications.smtp import Delivery, Mailer
@@ -58,6 +58,8 @@ class Runner:
             self._held[queue_name, row_id] = claim
         try:
             self._carry_out(claim)
+        except Withdrawn:
+            log.info("notice %s: withdrawn", row_id)
         except Exception as error:
             log.exception("%s %s failed", queue_name, row_id)
             self._record_failure(claim, f"Internal error: {type(error).__name__}")

@@ -87,7 +87,8 @@ class Survey:
         with self.desk.database.snapshot() as connection:
             stored = [sa.exists().where(table.c.number == events.c.subject) for table in _docket_tables()]
             missing = set(connection.scalars(sa.select(events.c.subject).where(events.c.seq == 1, ~sa.or_(*stored))))
-            series = connection.execute(serials.select()).all()
+            # A contact list's revisions are counted there too, and are no dockets.
+            series = connection.execute(serials.select().where(~serials.c.series.startswith("contacts-"))).all()
         for name, last in series:
             for first in range(1, last + 1, 500):
                 expected = {f"{name}-{serial:06}" for serial in range(first, min(first + 500, last + 1))}
