@@ -3,6 +3,7 @@
 import hashlib
 import json
 import threading
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import sqlalchemy as sa
@@ -10,6 +11,8 @@ import sqlalchemy as sa
 from actions.desk import Desk
 from documents.pdf import file_name, file_references
 from storage.bookkeeping import read_files
+from storage.columns import Row
+from storage.database import Database
 from storage.tables.outbox import documents
 from workflow.refusals import NotFound
 
@@ -31,6 +34,30 @@ class Download:
     media_type: str = PDF
 
 
+@dataclass(frozen=True, eq=False)
+class _StoredFiles(Mapping[str, bytes]):
+    """Reads each file only when it is asked for, since a form's pictures together can be very large."""
+
+    database: Database
+    digests: list[str]
+
+    def __getitem__(self, digest: str) -> bytes:
+        with self.database.read() as connection:
+            return read_files(connection, [digest])[digest]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.digests)
+
+    def __len__(self) -> int:
+        return len(self.digests)
+
+
+def render_afresh(desk: Desk, form: Row) -> bytes:
+    """From a row of ``documents``. Stores nothing."""
+    files = _StoredFiles(desk.database, file_references(form.kind, form.fields))
+    return desk.renderer.render(form.kind, form.fields, files)
+
+
 def rendered_form(desk: Desk, document_id: str) -> Download:
     """Checks no access."""
     with _TURNS[hash(document_id) % len(_TURNS)]:
@@ -40,14 +67,12 @@ def rendered_form(desk: Desk, document_id: str) -> Download:
 def _rendered(desk: Desk, document_id: str) -> Download:
     with desk.database.read() as connection:
         form = connection.execute(_BY_ID, {"id": document_id}).first()
-        if form is None or form.fields is None:
-            raise NotFound
-        name = file_name(form.kind, form.subject, form.revision)
-        if form.pdf is not None:
-            return Download(name, form.pdf)
-        needed = file_references(form.kind, form.fields)
-        files = read_files(connection, needed) if needed else {}
-    pdf = desk.renderer.render(form.kind, form.fields, files)
+    if form is None or form.fields is None:
+        raise NotFound
+    name = file_name(form.kind, form.subject, form.revision, form.fields.get("volume", (1, 1)))
+    if form.pdf is not None:
+        return Download(name, form.pdf)
+    pdf = render_afresh(desk, form)
     rendered = {
         "document_id": document_id,
         "pdf": pdf,

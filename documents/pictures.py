@@ -12,6 +12,9 @@ from language import InvalidInput
 MAX_PIXELS = 60_000_000
 # 300 dots an inch across the printed width of A4. More only makes the mail heavier.
 PRINTED_SIDE_PX = 2100
+# typst needs over ten times a picture's size. A larger PNG becomes a JPEG, and a larger JPEG shrinks.
+MAX_PRINTED_BYTES = 800_000
+MAX_SVG_MB = 2
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
 _RASTER_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
@@ -27,14 +30,20 @@ def unreadable_picture(field: str | None) -> InvalidInput:
 
 def as_svg(content: bytes, *, field: str | None = None) -> str:
     try:
-        return _wrap_raster(content, field) if content.startswith(_RASTER_SIGNATURES) else _svg_text(content)
+        return (_wrap_raster if content.startswith(_RASTER_SIGNATURES) else _svg_text)(content, field)
     except InvalidInput:
         raise
     except (OSError, ValueError, SyntaxError, LookupError, expat.ExpatError, Image.DecompressionBombError) as error:
         raise unreadable_picture(field) from error
 
 
-def _svg_text(content: bytes) -> str:
+def _svg_text(content: bytes, field: str | None) -> str:
+    if len(content) > MAX_SVG_MB << 20:
+        raise InvalidInput.of(
+            f"SVG 檔超過 {MAX_SVG_MB} MB，請改存為 PNG。",
+            f"The SVG is over {MAX_SVG_MB} MB. Save it as a PNG.",
+            field=field,
+        )
     # Decoded here, since expat reads no double-byte code page.
     text = content.decode(_encoding(content)).lstrip("\ufeff \t\r\n")
     elements: list[str] = []
@@ -63,25 +72,37 @@ def _wrap_raster(content: bytes, field: str | None) -> str:
                 f"The picture has more than {MAX_PIXELS // 1_000_000} million pixels.",
                 field=field,
             )
-        photo = source.format != "PNG"
+        is_photo = source.format != "PNG"
         source.draft("RGB", (PRINTED_SIDE_PX, PRINTED_SIDE_PX))
-        image = _on_white(ImageOps.exif_transpose(source))
-    image.thumbnail((PRINTED_SIDE_PX, PRINTED_SIDE_PX))
+        ImageOps.exif_transpose(source, in_place=True)
+        image = _on_white(source)
+        source.close()  # Leaving the block would keep its pixels.
     image.info.clear()
-    encoded = io.BytesIO()
-    if photo:
-        image.save(encoded, "JPEG", quality=88)
-    else:
-        image.save(encoded, "PNG", compress_level=1)
+    image.thumbnail((PRINTED_SIDE_PX, PRINTED_SIDE_PX))
+    kind = "jpeg" if is_photo else "png"
+    while len(encoded := _encoded(image, kind)) > MAX_PRINTED_BYTES:
+        if kind == "jpeg":
+            image.thumbnail((image.width * 0.8, image.height * 0.8))
+        kind = "jpeg"
     size = f'width="{image.width}" height="{image.height}"'
-    address = f"data:image/{'jpeg' if photo else 'png'};base64,{base64.b64encode(encoded.getvalue()).decode()}"
+    address = f"data:image/{kind};base64,{base64.b64encode(encoded).decode()}"
     return f'<svg xmlns="http://www.w3.org/2000/svg" {size}><image {size} href="{address}"/></svg>'
 
 
+def _encoded(image: Image.Image, kind: str) -> bytes:
+    content = io.BytesIO()
+    # Each format ignores the other's option.
+    image.save(content, kind, quality=88, compress_level=1)
+    return content.getvalue()
+
+
 def _on_white(image: Image.Image) -> Image.Image:
+    """A new image, made with as few copies as can be: each may take 64 MB."""
     if image.mode.startswith("I"):
         # A plain conversion clips 16-bit grey, which turns a scan white.
         image = image.point(lambda level: level / 256).convert("L")
-    if image.has_transparency_data:
-        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
-    return image.convert("RGB")
+    if not image.has_transparency_data:
+        return image.convert("RGB")
+    layer, sheet = image if image.mode == "RGBA" else image.convert("RGBA"), Image.new("RGB", image.size, "white")
+    sheet.paste(layer, mask=layer)
+    return sheet

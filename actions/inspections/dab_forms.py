@@ -51,7 +51,8 @@ def _block(part: Part) -> dict[str, Any]:
     }
 
 
-def issue_records(dossier: Dossier, entry: Entry, verdict: Mapping[str, Any]) -> None:
+def issue_records(dossier: Dossier, entry: Entry, verdict: Mapping[str, Any]) -> list[str]:
+    """Returns what ``Entry.tell`` takes to attach them."""
     details = dossier.inspection.details
     parts = {name: part for (_, name), part in (dossier.parts(Side.LICENSEE) | dossier.findings).items()}
     station = {name: details[name] for name in ("station_name", "station_address", "permit", "centre_mhz")}
@@ -62,3 +63,4 @@ def issue_records(dossier: Dossier, entry: Entry, verdict: Mapping[str, Any]) ->
     for kind, name in (("dab_reception", "reception"), ("dab_population", "population")):
         if name in parts:
             entry.issue(kind, head | {"answers": parts[name].answers, **parts[name].judgement})
+    return list(entry.issued)

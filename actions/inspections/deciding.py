@@ -69,6 +69,6 @@ def give_verdict(action: str, dossier: Dossier, command: Remarked) -> None:
         "head": dossier.work.actor.name,
         "inspectors": sorted({part.saved_by for part in dossier.findings.values()}),
     }
-    (dab_forms if dossier.kind == Kind.DAB else phs_forms).issue_records(dossier, entry, verdict)
+    records = (dab_forms if dossier.kind == Kind.DAB else phs_forms).issue_records(dossier, entry, verdict)
     defects = [{"station": each.station, "item": asdict(each.item.label)} for each in found.defects]
-    conclude(dossier, entry, list(entry.issued), reasoning=reasoning, defects=defects)
+    conclude(dossier, entry, records, reasoning=reasoning, defects=defects)

@@ -1,15 +1,14 @@
 """An inspection's files: issued forms, uploads, the list, and a working copy of one station's 附表三."""
 
 import mimetypes
-from dataclasses import replace
 
 from actions.desk import Desk
-from actions.history import events_of, forms_of
+from actions.history import forms_of
 from actions.inspections.access import open_inspection
 from actions.inspections.dossier import Dossier
 from actions.inspections.phs_forms import record_fields
 from actions.inspections.questions import questions
-from actions.inspections.reading import visible_sides, volumes_in
+from actions.inspections.reading import visible_sides
 from actions.inspections.recording import locate
 from actions.rendering import Download, rendered_form
 from formats.spreadsheets import stream_csv
@@ -24,9 +23,7 @@ def download_form(desk: Desk, actor: Actor, number: str, document_id: str) -> Do
     with desk.reading(actor) as work:
         if not any(form.id == document_id for form in forms_of(work, open_inspection(work, number).number)):
             raise NotFound
-        volume = volumes_in(events_of(work, number)).get(document_id)
-    form = rendered_form(desk, document_id)
-    return replace(form, filename=form.filename.replace(".pdf", f" 第{volume}冊.pdf")) if volume else form
+    return rendered_form(desk, document_id)
 
 
 def download_upload(desk: Desk, actor: Actor, number: str, name: str, station: str | None, digest: str) -> Download:

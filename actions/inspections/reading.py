@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from actions.access import visible_cases
 from actions.commands import Command, Name, RowId, parse
-from actions.complaints.views import EventView, NoticeView
+from actions.complaints.views import NoticeView
 from actions.desk import Desk
 from actions.history import events_of, forms_of, notices_of
 from actions.inspections import views
@@ -74,10 +74,6 @@ def _number_if_visible(dossier: Dossier, other: Inspection | None) -> str | None
     return dossier.work.connection.scalar(seen.where(inspections.c.id == other.id)) if other else None
 
 
-def volumes_in(history: list[EventView]) -> dict[str, int]:
-    return {form_id: index for event in history for form_id, index in event.data.get("volumes", {}).items()}
-
-
 def read_inspection(desk: Desk, actor: Actor, number: str) -> views.InspectionView:
     with desk.reading(actor) as work:
         inspection = open_inspection(work, number)
@@ -101,7 +97,7 @@ def read_inspection(desk: Desk, actor: Actor, number: str) -> views.InspectionVi
             actions=[offer.action for offer in offers if not offer.obstacle],
             offers=offers,
             history=history,
-            volumes=volumes_in(history),
+            volumes={form_id: index for event in history for form_id, index in event.data.get("volumes", {}).items()},
             forms=forms_of(work, number),
             notices=[
                 NoticeView.model_validate({**row._mapping, "forms": row.documents, "mine_to_keep": False})

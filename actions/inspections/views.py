@@ -80,7 +80,7 @@ class InspectionView(InspectionSummary):
     history: list[EventView]
     forms: list[FormView]
     volumes: dict[str, int]
-    """By form id, where a long list was issued in several."""
+    """By form id, where a long form was issued in several."""
     notices: list[NoticeView]
 
 

@@ -18,11 +18,17 @@
 // typst never breaks a run of letters or punctuation. An empty box is a break point that adds no character to copied text.
 #let break-anywhere(run) = run.text.clusters().join(box())
 
+// A function's result is remembered, so each pattern is compiled once: a compiled one takes over 100 kB.
+#let run-over(length) = regex("[^\s\p{Han}]{" + str(length + 1) + ",}")
+
 // Typed text in a narrow column, where even a short run may not fit.
-#let narrow(body, longest: 9) = {
-  show regex("[^\s\p{Han}]{" + str(longest + 1) + ",}"): break-anywhere
+#let narrow(body, longest: 9) = if type(body) == str and run-over(longest) not in body { body } else {
+  show run-over(longest): break-anywhere
   body
 }
+
+// One under another, leaving out each `none`.
+#let lines(..parts) = parts.pos().filter(part => part != none).join(linebreak())
 
 // A tick box. The marks are characters, so that a screen reader or a search can tell which is ticked.
 #let tick(ticked, label) = [#if ticked [■] else [□]#h(0.25em)#label]
@@ -87,7 +93,7 @@
       [#case-number #h(1fr) 第 #here().page() 頁，共 #counter(page).final().first() 頁]
     },
   )
-  show regex("[^\s\p{Han}]{21,}"): break-anywhere
+  show run-over(20): break-anywhere
   show heading.where(level: 1): it => align(center, block(below: 5mm, text(17pt, tracking: 0.04em, bold(it.body))))
   show heading.where(level: 2): it => block(above: 1.3em, below: 0.6em, sticky: true, text(size * 1.1, bold(it.body)))
 

@@ -11,7 +11,7 @@
     block(above: 1mm, picture(source, width: 100%, height: height, fit: "contain", alt: label))
   })
   pagebreak(weak: true)
-  text(11pt)[附表四#h(1fr)#text(9pt, case-number)]
+  text(11pt)[附表四#volume#h(1fr)#text(9pt, case-number)]
   align(center, text(14pt, bold(title)))
   ruled(
     columns: (1fr, 1fr),

@@ -18,6 +18,6 @@
   columns: (13mm, 32mm, 42mm, 1fr),
   inset: 1.6mm,
   table.header(..([序號], [基地臺編號], [基地臺名稱], [基地臺地址]).map(head-cell)),
-  ..fields.stations.enumerate(start: fields.first).map(((index, each)) => (str(index), if each.code.len() > 14 { narrow(each.code) } else { each.code }, each.name, each.address)).flatten(),
+  ..fields.stations.enumerate(start: fields.first).map(((index, each)) => (str(index), narrow(each.code, longest: 14), each.name, each.address)).flatten(),
 )
 #seals("公司章及負責人章")

@@ -21,7 +21,7 @@
   block(breakable: false, {
     summary(station)
     opinion
-    if fields.seed != none { text(8pt, fill: quiet)[抽樣亂數種子：#fields.seed；本臺為第 #(index + 1) 順位。] }
+    if fields.seed != none { text(8pt, fill: quiet)[抽樣亂數種子：#fields.seed；本臺為第 #(fields.first + index) 順位。] }
     block(above: 4mm, signatures)
     block(above: 4mm, ruling(prefix: if fields.seed != none [全批]))
   })
@@ -49,7 +49,7 @@
   let results = ("address_matches", "type_approved", "aviation_marking").map(name => each.at(name))
   let agreed = ("firmly_mounted", "single_grounding", "low_resistance", "backup_power").map(name => each.at(name))
   (
-    if each.code.len() > 14 { narrow(each.code) } else { each.code },
+    narrow(each.code, longest: 14),
     (..facts, height).filter(fact => fact != none).join("；", default: ""),
     results.map(result => if result == none { "—" } else { words.at(result) }).join("／"),
     agreed.map(ticked => if ticked { "■" } else { "□" }).join(),

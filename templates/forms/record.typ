@@ -6,7 +6,6 @@
 #let methods = fields.points.map(point => point.readings.map(reading => reading.method)).flatten()
 
 #let verdict(complies, between: linebreak()) = [#tick(complies)[符合]#between#tick(not complies)[不符合]]
-#let lines(..parts) = parts.pos().filter(part => part != none).join(linebreak())
 
 #let reading-cells(reading) = {
   let mark = if reading.method != none { text(7pt)[ #method-marks.at(reading.method)] }

@@ -3,8 +3,8 @@
 import re
 from email import message_from_bytes, policy
 
-from actions.inspections import phs_forms
 from actions.inspections.downloads import download_form, working_copy
+from documents import volumes
 from tests.support.inspections import DAB, TOO_STRONG, accepted_dab, ordered, pdf_text, ready_lot
 from tests.support.shared import DATA, needs_shared
 
@@ -33,19 +33,34 @@ def test_the_phs_forms_print_what_was_stated_and_found(lite):
 
 
 def test_a_long_list_is_issued_in_numbered_volumes(lite, monkeypatch):
-    monkeypatch.setattr(phs_forms, "STATIONS_PER_VOLUME", 2)
+    monkeypatch.setattr(volumes, "VOLUME_MB", 0.15)
     lot = ready_lot(lite, 3, concession="特許1")
     lot.do("operator", "apply")
     applied = lot.read()
-    second = {
-        form.kind: download_form(lite.desk, lite.actor("inspector"), lot.number, form.id)
-        for form in applied.forms
-        if applied.volumes.get(form.id) == 2
-    }
-    assert second["phs_equipment"].filename.endswith("設備報驗清單 第2冊.pdf")
-    assert_holds(pdf_text(second["phs_equipment"].content), "第 2 冊，共 2 冊", "3 P0003")
-    assert_holds(pdf_text(second["phs_self_assessment"].content), "P0003", "符合／符合／依法無須辦理", "■□□■")
+    issued = {(form.kind, applied.volumes.get(form.id)): form.id for form in applied.forms}
+    equipment, lines = (
+        download_form(lite.desk, lite.actor("inspector"), lot.number, issued[key])
+        for key in (("phs_equipment", 2), ("phs_self_assessment", 3))
+    )
+    assert equipment.filename.endswith("設備報驗清單 第2冊.pdf")
+    assert_holds(pdf_text(equipment.content), "第 2 冊，共 2 冊", "3 P0003")
+    assert_holds(pdf_text(lines.content), "P0003", "符合／符合／依法無須辦理", "■□□■")
     assert "第 2 冊" in lite.pages("inspector").get(f"/inspections/{lot.number}").text
+
+
+def test_every_volume_of_the_verdict_is_mailed_and_keeps_the_order_of_the_draw(lite, smtp, monkeypatch):
+    lot = ready_lot(lite, 2).draw().inspect()
+    lite.assume_sent()
+    monkeypatch.setattr(volumes, "VOLUME_MB", 1)
+    lot.decide()
+    lite.send()
+    mails = [message_from_bytes(each.raw, policy=policy.default) for each in smtp.messages]
+    attached = [part for mail in mails for part in mail.iter_attachments()]
+    assert [part.get_filename().removeprefix(lot.number) for part in attached] == [
+        f" {title} 第{volume}冊.pdf" for title in ("附表三 審驗紀錄表", "附表四 測試位置示意圖") for volume in (1, 2)
+    ]
+    assert_holds(pdf_text(attached[1].get_content()), lot.sample[1], "第 2 冊，共 2 冊", "第 2 順位")
+    assert lot.sample[0] not in pdf_text(attached[3].get_content())
 
 
 @needs_shared

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from documents import typesetter
 from documents.forms import all_forms
-from documents.pdf import TEMPLATES, FormRenderer, file_name, file_references, form_title
+from documents.pdf import FormRenderer, file_name, file_references, form_title
 from tests.documents.samples import FIELDS, FILES, pages, printed, render, renderer, squeezed
 
 MARKUP = "#import \"x\" $a^2$ *b* _c_ `d` @e <f> \\ ] // -- ~ 'g' {{ h }} 堃喆𡘙"
@@ -26,12 +27,13 @@ def retyped(value, words, key=""):
 
 
 def test_every_form_has_a_template_and_every_template_a_form():
-    assert {path.stem for path in TEMPLATES.glob("*.typ")} - {"base"} == set(all_forms())
+    assert {path.stem for path in typesetter.TEMPLATES.glob("*.typ")} - {"base"} == set(all_forms())
 
 
 def test_files_are_named_in_chinese_by_number_and_revision():
     assert file_name("slip1", "115-000123", 1) == "115-000123 第一聯.pdf"
     assert file_name("slip2", "115-000123", 2) == "115-000123 第二聯 第2版.pdf"
+    assert file_name("phs_record", "INS115-000001", 2, [3, 4]) == "INS115-000001 附表三 審驗紀錄表 第2版 第3冊.pdf"
     assert file_name("contacts", None, 1) == "附表四 受理人員聯絡清單.pdf"
     assert file_name("slip1", "a/b\n", 1) == "a_b_ 第一聯.pdf"
     assert form_title("slip4").zh == "第四聯"
@@ -130,3 +132,19 @@ def test_another_process_gives_the_same_bytes_and_loads_typst_only_to_render():
     pdf = subprocess.run([sys.executable, "-c", program], input=stored, capture_output=True, check=True).stdout
     assert pdf == render("record")
     assert b"CreationDate" not in pdf
+
+
+def test_a_long_form_is_typeset_elsewhere_to_the_same_bytes(monkeypatch):
+    here = render("record")
+    monkeypatch.setattr("documents.pdf.LONGEST_IN_PROCESS", 100)
+    monkeypatch.delattr("typst.compile")
+    assert render("record") == here
+    with pytest.raises(typesetter.Unprintable, match="boolean"):
+        render("record", complies="yes")
+
+
+def test_a_typesetter_that_dies_is_an_error_and_the_next_form_prints(monkeypatch):
+    with monkeypatch.context() as broken, pytest.raises(ChildProcessError, match="status 1"):
+        broken.setattr(sys, "executable", shutil.which("false"))
+        render("diagram")
+    assert "王範例" in printed("diagram")

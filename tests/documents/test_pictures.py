@@ -1,9 +1,10 @@
 import io
+import random
 
 import pytest
 from PIL import Image
 
-from documents.pictures import PRINTED_SIDE_PX
+from documents.pictures import MAX_PRINTED_BYTES, MAX_SVG_MB, PRINTED_SIDE_PX
 from language import InvalidInput
 from tests.documents.samples import pages, render, renderer, squeezed
 
@@ -89,3 +90,16 @@ def test_what_a_form_cannot_show_is_refused_by_field(content):
 def test_a_picture_with_too_many_pixels_is_refused():
     with pytest.raises(InvalidInput, match="million pixels"):
         renderer().check_picture(saved(Image.new("1", (8000, 8000)), "PNG"))
+
+
+def test_a_png_full_of_detail_is_cut_down_to_what_a_form_can_carry():
+    noise = saved(Image.frombytes("RGB", (1400, 1000), random.Random(0).randbytes(4_200_000)), "PNG")
+    pdf = render("diagram", files={"a": noise}, top_view_file="a", side_view_file="a")
+    shown = pages(pdf)[0].images[0].image
+    assert shown.width / shown.height == pytest.approx(1.4, abs=0.01)
+    assert MAX_PRINTED_BYTES / 2 < len(pdf) < MAX_PRINTED_BYTES + 100_000
+
+
+def test_an_svg_too_large_to_typeset_is_refused_by_field():
+    with pytest.raises(InvalidInput, match="top_view: The SVG is over"):
+        renderer().check_picture(DRAWING.encode() + b" " * (MAX_SVG_MB << 20), field="top_view")

@@ -1,7 +1,8 @@
 """附表三's 射頻審驗. A station of another service is held to its own limits."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -40,8 +41,12 @@ _METHODS = {
 _CHAIN = ("connector_loss_db", "connectors", "feeder_loss_db_per_100m", "feeder_length_m", "gain_dbi")
 
 
-def _is_phs(setting: Setting) -> bool:
-    return bool(setting.details.get("service", "phs") == "phs")
+def is_phs(details: Mapping[str, Any]) -> bool:
+    return bool(details.get("service", "phs") == "phs")
+
+
+def eirp_limit_w(details: Mapping[str, Any]) -> float:
+    return PHS_LIMIT_W if is_phs(details) else dbm_to_w(details["eirp_limit_dbm"])
 
 
 class PhsEirp(Answers):
@@ -81,7 +86,7 @@ def _judge_eirp(answers: PhsEirp, setting: Setting) -> Judgement:
                 "connectors_db": chain["connector_loss_db"] * chain["connectors"],
                 "feeder_db": chain["feeder_loss_db_per_100m"] * chain["feeder_length_m"] / 100,
             }
-        limit_w = PHS_LIMIT_W if _is_phs(setting) else dbm_to_w(setting.details["eirp_limit_dbm"])
+        limit_w = eirp_limit_w(setting.details)
         finding = phs.judge_eirp(
             eirp_w, error_db=answers.error_db, sensitivity_w=answers.sensitivity_w, limit_w=limit_w
         )
@@ -130,10 +135,10 @@ def _judge_bandwidth(answers: PhsBandwidth, setting: Setting) -> Judgement:
     with blaming(lambda field: field.replace("_hz", "_khz") if field != "rbw_hz" else field):
         # The typed figures are checked by themselves first, so that a slip in one is not blamed on the trace.
         measured_hz = declared_hz if answers.measured_khz is None else answers.measured_khz * 1e3
-        finding = phs.judge_bandwidth(measured_hz, **channel, is_phs=_is_phs(setting))
+        finding = phs.judge_bandwidth(measured_hz, **channel, is_phs=is_phs(setting.details))
     with trace_in(answers, setting) as trace:
         if trace:
-            finding = phs.judge_bandwidth_trace(trace, **channel, is_phs=_is_phs(setting))
+            finding = phs.judge_bandwidth_trace(trace, **channel, is_phs=is_phs(setting.details))
             band = (f"{answers.declared_khz:g} kHz", centre_hz - declared_hz / 2, centre_hz + declared_hz / 2)
             figures = {"plot": plot_of(trace, [band])}
     return Judgement(items=[item_of("bandwidth", BANDWIDTH.title, finding, "A")], figures=figures)
@@ -160,7 +165,7 @@ def _judge_density(answers: PhsDensity, setting: Setting) -> Judgement:
             [Reading(**row.model_dump()) for row in answers.readings],
             error_db=answers.error_db,
             sensitivity_mw_cm2=answers.sensitivity_mw_cm2,
-            is_phs=_is_phs(setting),
+            is_phs=is_phs(setting.details),
         )
     points = [
         {

@@ -2,7 +2,6 @@
 #import "../base.typ": *
 
 #let phs-title(name) = "1900MHz 數位式低功率無線電話基地臺" + name
-#let lines(..parts) = parts.pos().filter(part => part != none).join(linebreak())
 #let verdict = fields.at("verdict", default: none)
 #let of-verdict(name) = if verdict != none { verdict.at(name) }
 

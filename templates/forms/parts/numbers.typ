@@ -11,7 +11,7 @@
 #let fixed(value, places) = if value == none { "—" } else {
   let digits = str(calc.round(calc.abs(value) * calc.pow(10.0, places)))
   digits = "0" * calc.max(0, places + 1 - digits.len()) + digits
-  let sign = if value < 0 and digits.contains(regex("[1-9]")) { "−" } else { "" }
+  let sign = if value < 0 and digits.trim("0") != "" { "−" } else { "" }
   let point = digits.len() - places
   sign + digits.slice(0, point) + if places > 0 { "." + digits.slice(point) }
 }
