@@ -3,16 +3,11 @@
 Dates are ISO strings (``2026-03-05``), printed as ROC dates. Numbers are unrounded and rounded only in print.
 Every key is present; what is unknown or does not apply is ``None``. A key that ends in ``_file`` holds the
 SHA-256, in hex, of a file that the form shows.
+
+Issuing a form on a case adds its ``number`` (單號) and ``revision``, which counts from 1.
 """
 
 from typing import Any, Literal, TypedDict
-
-Handling = Literal["commission", "self_measure", "coordinate", "other"]
-
-
-class Issued(TypedDict):
-    number: str  # 單號
-    revision: int  # From 1, printed when above 1.
 
 
 class Applicant(TypedDict):
@@ -27,7 +22,7 @@ class Person(TypedDict):
     mobile: str | None
 
 
-class Slip1Fields(Issued):
+class Slip1Fields(TypedDict):
     """Kind ``slip1``, 第一聯: from the window to the operator."""
 
     logged_on: str  # 填表日期
@@ -40,7 +35,7 @@ class Slip1Fields(Issued):
     clerk: Person | None  # 窗口服務人員
 
 
-class OperatorSlip(Issued):
+class OperatorSlip(TypedDict):
     """What the three slips that an operator fills in have in common."""
 
     received_on: str  # 受理日期, which is the dispatch date
@@ -51,26 +46,24 @@ class OperatorSlip(Issued):
     remark: str | None
 
 
-class Slip2Fields(OperatorSlip):
+class HandlingSlip(OperatorSlip):
+    handling: str  # A ``workflow.complaint.states.Handling``.
+    agency: str | None
+    planned_on: str | None
+
+
+class Slip2Fields(HandlingSlip):
     """Kind ``slip2``, 第二聯: to NCC and the window, and again with the result."""
 
     applicant: Applicant
-    handling: Handling
-    handling_note: str | None  # Printed beside the ticked box, such as what "other" is.
-    agency: str | None
-    planned_on: str | None
     measured_on: str | None
     complies: bool | None  # None leaves both boxes empty. 符合 speaks for EIRP as well as power density.
 
 
-class Slip3Fields(OperatorSlip):
+class Slip3Fields(HandlingSlip):
     """Kind ``slip3``, 第三聯: tells the applicant how the case will be handled."""
 
     applicant_name: str
-    handling: Handling
-    handling_note: str | None
-    agency: str | None
-    planned_on: str | None
 
 
 class Slip4Fields(OperatorSlip):
@@ -81,7 +74,7 @@ class Slip4Fields(OperatorSlip):
     complies: bool
 
 
-class Visit(Issued):
+class Visit(TypedDict):
     """The head and foot shared by 附表二 and 附表三."""
 
     applicant_name: str | None
@@ -183,9 +176,11 @@ class ContactsFields(TypedDict):
     operators: list[OperatorContacts]
 
 
-class LetterFields(Issued):
+class LetterFields(TypedDict):
     """Kind ``letter``: a notice to print and post, addressed for a window envelope."""
 
+    number: str
+    revision: int
     issued_on: str
     sender_name: str
     sender_address: str | None
@@ -199,15 +194,13 @@ class LetterFields(Issued):
 
 
 class ExplainedPoint(TypedDict):
-    """A ``RecordPoint`` will do."""
-
     name: str
     total_mw_cm2: float
     limit_mw_cm2: float
     complies: bool
 
 
-class ExplanationFields(Issued):
+class ExplanationFields(TypedDict):
     """Kind ``explanation``: the result in plain words, sent with 第四聯."""
 
     applicant_name: str | None

@@ -1,19 +1,27 @@
 """Fills in the four slips (聯絡單) from what is true at the event."""
 
-from typing import Any
-
 from actions.complaints.case_file import CaseFile
 from actions.complaints.conclude import iso
 from actions.journal import Entry
+from documents.fields import (
+    Applicant,
+    HandlingSlip,
+    OperatorSlip,
+    Person,
+    Slip1Fields,
+    Slip2Fields,
+    Slip3Fields,
+    Slip4Fields,
+)
 from workflow.complaint.notices import SLIP1, SLIP2, SLIP3, SLIP4
 from workflow.complaint.states import Handling
 
 
-def _applicant(file: CaseFile) -> dict[str, Any]:
+def _applicant(file: CaseFile) -> Applicant:
     return {"name": file.applicant.name, "address": file.applicant.address, "phone": file.applicant.phone}
 
 
-def handler(file: CaseFile) -> dict[str, Any] | None:
+def handler(file: CaseFile) -> Person | None:
     case = file.case
     return {"name": case.handler_name, "phone": case.handler_phone, "mobile": None} if case.handler_name else None
 
@@ -24,9 +32,9 @@ def issue_slip1(file: CaseFile, entry: Entry) -> None:
     contact = min(operator.contacts, key=lambda each: each.supervisor, default=None)
     office = work.directory.organisations.get(work.actor.organisation_id or 0)
     clerk_phone = work.actor.phone or (office.phone if office else None)
-    fields = {
-        "logged_on": iso(file.case.received_on),
-        "dispatched_on": iso(work.today),
+    fields: Slip1Fields = {
+        "logged_on": file.case.received_on.isoformat(),
+        "dispatched_on": work.today.isoformat(),
         "applicant": _applicant(file),
         "station_address": file.station_address,
         "concern": file.applicant.concern,
@@ -37,18 +45,26 @@ def issue_slip1(file: CaseFile, entry: Entry) -> None:
     entry.issue(SLIP1, fields)
 
 
-def _operator_slip(file: CaseFile, remark: str | None) -> dict[str, Any]:
-    case, measurement, directory = file.case, file.measurement, file.work.directory
+def _operator_slip(file: CaseFile, remark: str | None) -> OperatorSlip:
+    dispatched_on, operator = file.case.dispatched_on, file.operator
+    assert dispatched_on and operator
     return {
-        "received_on": iso(case.dispatched_on),
-        "replied_on": iso(file.work.today),
+        "received_on": dispatched_on.isoformat(),
+        "replied_on": file.work.today.isoformat(),
         "station_address": file.station_address,
-        "operator": directory.name_of(case.operator_id),
+        "operator": operator.name,
         "handler": handler(file),
         "remark": remark,
+    }
+
+
+def _handling_slip(file: CaseFile, remark: str | None) -> HandlingSlip:
+    case, measurement = file.case, file.measurement
+    assert case.handling
+    return {
+        **_operator_slip(file, remark),
         "handling": case.handling,
-        "handling_note": None,
-        "agency": directory.name_of(case.agency_id),
+        "agency": file.work.directory.name_of(case.agency_id),
         "planned_on": iso(measurement.measured_on or measurement.planned_on) if measurement else None,
     }
 
@@ -56,18 +72,30 @@ def _operator_slip(file: CaseFile, remark: str | None) -> dict[str, Any]:
 def issue_slip2(
     file: CaseFile, entry: Entry, remark: str | None, *, measured_on: str | None = None, complies: bool | None = None
 ) -> None:
-    result = {"applicant": _applicant(file), "measured_on": measured_on, "complies": complies}
-    entry.issue(SLIP2, _operator_slip(file, remark) | result)
+    fields: Slip2Fields = {
+        **_handling_slip(file, remark),
+        "applicant": _applicant(file),
+        "measured_on": measured_on,
+        "complies": complies,
+    }
+    entry.issue(SLIP2, fields)
 
 
 def issue_slip3(file: CaseFile, entry: Entry, remark: str | None) -> None:
-    entry.issue(SLIP3, _operator_slip(file, remark) | {"applicant_name": file.applicant.name})
+    fields: Slip3Fields = {**_handling_slip(file, remark), "applicant_name": file.applicant.name}
+    entry.issue(SLIP3, fields)
 
 
 def issue_slip4(file: CaseFile, entry: Entry, remark: str | None) -> None:
     _, measurement = file.measured()
-    result = {"measured_on": iso(measurement.measured_on), "complies": measurement.complies}
-    entry.issue(SLIP4, _operator_slip(file, remark) | {"applicant_name": file.applicant.name} | result)
+    assert measurement.measured_on and measurement.complies is not None
+    fields: Slip4Fields = {
+        **_operator_slip(file, remark),
+        "applicant_name": file.applicant.name,
+        "measured_on": measurement.measured_on.isoformat(),
+        "complies": measurement.complies,
+    }
+    entry.issue(SLIP4, fields)
 
 
 def sign(file: CaseFile, handling: Handling | None = None) -> None:

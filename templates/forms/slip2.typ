@@ -2,10 +2,7 @@
 #show: operator-slip.with("第二聯", [回報國家通訊傳播委員會並知會窗口服務人員，如需量測，應於量測後再回覆量測結果。])
 
 #let commissioned = fields.handling == "commission"
-#let choice(handling, label) = par(tick(fields.handling == handling, {
-  label
-  if fields.handling == handling and fields.handling_note != none [：#fields.handling_note]
-}))
+#let choice(handling, label) = par(tick(fields.handling == handling, label))
 
 #slip-table(
   padding: 2.3mm,

@@ -16,7 +16,6 @@
   row(at-least(42mm, entry("處理方式", {
     par(handling)
     if fields.handling == "commission" and fields.agency != none { par[量測機構：#fields.agency] }
-    fields.handling_note
   }))),
   row[預定量測日期：#roc-date(fields.planned_on)],
   remark-row(46mm),

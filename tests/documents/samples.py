@@ -47,7 +47,7 @@ SLIP = ISSUED | {
     "handler": HANDLER,
     "remark": "量測當日請協助開啟頂樓大門。",
 }
-HANDLING = {"handling": "commission", "handling_note": None, "agency": AGENCY, "planned_on": "2026-03-17"}
+HANDLING = {"handling": "commission", "agency": AGENCY, "planned_on": "2026-03-17"}
 VISIT = ISSUED | {
     "applicant_name": "王範例",
     "measured_on": "2026-03-18",

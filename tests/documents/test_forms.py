@@ -79,10 +79,9 @@ def test_every_optional_field_may_be_none(kind):
     ],
 )
 def test_slip2_ticks_the_handling_and_nothing_else(handling, ticked):
-    text = printed("slip2", handling=handling, handling_note="已拆除", complies=None)
+    text = printed("slip2", handling=handling, complies=None)
     assert text.count("■") == len(ticked)
     assert all(f"■{label}" in text for label in ticked)
-    assert f"■{ticked[-1]}：已拆除" in text
 
 
 @pytest.mark.parametrize("kind", ["slip2", "slip4"])
