@@ -1,4 +1,4 @@
-"""An inspection, its stations and its saved sections, as stored."""
+"""An inspection, its stations and its saved sections, and the DAB limits, as stored."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,9 +7,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from calc.dab import DEFAULT_LIMITS, Limits
 from storage.database import upsert
 from storage.docket import Docket
-from storage.tables.inspections import inspection_parts, inspection_stations, inspections
+from storage.tables.inspections import dab_limits, inspection_parts, inspection_stations, inspections
+
+_LATEST_LIMITS = dab_limits.select().order_by(dab_limits.c.id.desc()).limit(1)
 
 
 @dataclass(kw_only=True)
@@ -90,3 +93,17 @@ def copy_contents(connection: sa.Connection, source_id: int, target_id: int, sid
     ):
         if rows := connection.execute(table.select().where(wanted)).mappings().all():
             connection.execute(table.insert(), [{**row, **changed, "inspection_id": target_id} for row in rows])
+
+
+def current_limits(connection: sa.Connection) -> Limits:
+    row = connection.execute(_LATEST_LIMITS).first()
+    return Limits(**row.limits) if row else DEFAULT_LIMITS
+
+
+def hold_limits(connection: sa.Connection, *, to_change: bool = False) -> None:
+    """Until the commit. A change and the saves that judge by the limits wait for each other, and nobody else waits.
+
+    SQLite has one writer anyway.
+    """
+    if connection.dialect.name != "sqlite":
+        connection.exec_driver_sql(f"LOCK TABLE {dab_limits.name} IN {'EXCLUSIVE' if to_change else 'ROW SHARE'} MODE")

@@ -14,11 +14,11 @@ from actions.inspections.access import INSPECTION_ROLES
 from actions.inspections.dossier import Dossier
 from actions.inspections.entries import conclude
 from actions.inspections.questions import Ask
-from actions.inspections.recording import current_limits, judge_again
+from actions.inspections.recording import judge_again
 from actions.journal import Entry
 from calc.dab import Limits
 from language import Text
-from storage.inspections import Inspection
+from storage.inspections import Inspection, current_limits, hold_limits
 from storage.tables.inspections import dab_limits, inspections
 from workflow.inspection.states import Kind, Side, State
 from workflow.roles import Actor, Role
@@ -80,6 +80,7 @@ def set_limits(desk: Desk, actor: Actor, body: Mapping[str, Any]) -> None:
     limits = asdict(Limits(**command.model_dump(exclude={"basis"})))
 
     def act(work: Work) -> None:
+        hold_limits(work.connection, to_change=True)
         row = {"limits": limits, "basis": command.basis, "set_by": actor.name, "set_at": work.now}
         work.connection.execute(dab_limits.insert(), row)
         under_way = (inspections.c.holder.is_not(None), inspections.c.state == State.INSPECTING)

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import sqlalchemy as sa
-
 from actions.commands import parse
 from actions.desk import Desk, Work
 from actions.inspections.access import open_inspection
@@ -19,14 +17,12 @@ from calc.dab import DEFAULT_LIMITS, Limits
 from formats.uploads import Upload
 from language import InvalidInput, Text
 from storage.bookkeeping import read_files, store_file
-from storage.inspections import Part, save_parts
-from storage.tables.inspections import dab_limits
+from storage.inspections import Part, current_limits, hold_limits, save_parts
 from workflow.inspection.states import LICENSEES, Kind, Side
 from workflow.refusals import Conflict, Forbidden, NotFound, Stale
 from workflow.roles import Actor
 
 ACTION_OF_SIDE: dict[str, str] = {Side.LICENSEE: "prepare", Side.OFFICE: "record"}
-_LATEST_LIMITS = dab_limits.select().order_by(dab_limits.c.id.desc()).limit(1)
 
 
 def side_of(actor: Actor) -> Side:
@@ -36,11 +32,6 @@ def side_of(actor: Actor) -> Side:
 def file_fields(section: Section) -> list[str]:
     """In a saved part, each holds the SHA-256 of its file."""
     return [question.name for question in questions(section.answers) if question.control == "file"]
-
-
-def current_limits(connection: sa.Connection) -> Limits:
-    row = connection.execute(_LATEST_LIMITS).first()
-    return Limits(**row.limits) if row else DEFAULT_LIMITS
 
 
 def locate(dossier: Dossier, name: str, station: str | None) -> tuple[Section, str]:
@@ -65,24 +56,23 @@ def check_writable(dossier: Dossier, section: Section, code: str) -> None:
         raise Conflict("not_drawn", Text(f"{code} 未被抽中，不在審驗範圍內。", f"{code} was not drawn."))
 
 
+def _limits(dossier: Dossier) -> Limits:
+    return current_limits(dossier.work.connection) if dossier.kind == Kind.DAB else DEFAULT_LIMITS
+
+
 def _setting(dossier: Dossier, digests: Mapping[str, str | None], uploads: Mapping[str, Upload]) -> Setting:
     def content(name: str) -> bytes | None:
         if name in uploads:
             return uploads[name].content
         return read_files(dossier.work.connection, [digest])[digest] if (digest := digests[name]) else None
 
-    limits = current_limits(dossier.work.connection) if dossier.kind == Kind.DAB else DEFAULT_LIMITS
-    return Setting(dossier.inspection.details, limits, content, lambda name: bool(digests[name]))
+    return Setting(dossier.inspection.details, _limits(dossier), content, lambda name: bool(digests[name]))
 
 
 def judged_part(dossier: Dossier, section: Section, code: str, answers: Answers, earlier: Part | None) -> Part:
     """As the next event would save it."""
-    work, side, names, uploads = (
-        dossier.work,
-        side_of(dossier.work.actor),
-        file_fields(section),
-        _uploads(section, answers),
-    )
+    work, side = dossier.work, side_of(dossier.work.actor)
+    names, uploads = file_fields(section), _uploads(section, answers)
     decision = getattr(answers, "decision", None)
     if decision and side != Side.OFFICE:
         raise InvalidInput.of("這一欄由審驗人員填寫。", "Only an inspector fills this in.", field="decision")
@@ -138,7 +128,7 @@ def save_section(
     """Replace the actor's side of a section. ``version`` is the section's own, and 0 for one not yet saved."""
 
     def basis(dossier: Dossier) -> tuple[int, Limits]:
-        return dossier.inspection.version, current_limits(dossier.work.connection)
+        return dossier.inspection.version, _limits(dossier)
 
     def drafted(dossier: Dossier) -> _Draft:
         section, code = locate(dossier, name, station)
@@ -157,6 +147,8 @@ def save_section(
 
     def act(work: Work) -> None:
         dossier = Dossier(work, open_inspection(work, number))
+        if dossier.kind == Kind.DAB:
+            hold_limits(work.connection)
         draft = early if early.basis == basis(dossier) else drafted(dossier)
         if draft.unchanged:
             return

@@ -1,10 +1,13 @@
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from actions.inspections import recording
 from actions.inspections.limits import read_limits, set_limits
 from emfdesk.demo.inspection_forms import DAB_MHZ, dab_application, dab_papers, trace_file
 from language import InvalidInput
+from tests.support.deadlines import wait_until_blocked
 from tests.support.inspections import DAB, accepted_dab, draft_dab
 from workflow.refusals import Conflict, Forbidden
 
@@ -104,6 +107,37 @@ def test_new_limits_judge_inspections_under_way_and_leave_verdicts_alone(office)
     assert read_limits(office.desk, office.actor("broadcaster")).changes[0].set_by == "示範監理人員"
     with pytest.raises(Forbidden):
         set_limits(office.desk, office.actor("office_head"), {"basis": "自訂"})
+
+
+def test_limits_that_change_during_a_save_judge_what_it_saved(new_office, monkeypatch):
+    office = new_office("postgresql")
+    dab, store, changes = accepted_dab(office), recording.save_parts, []
+
+    def change_meanwhile(*arguments):
+        if not changes:
+            changes.append(other.submit(limits, office, output_w=1000))
+            wait_until_blocked(office)
+        store(*arguments)
+
+    monkeypatch.setattr(recording, "save_parts", change_meanwhile)
+    with ThreadPoolExecutor(1) as other:
+        dab.save("output")
+    changes[0].result()
+    assert dab.section("output").office.outcome == "fails"
+
+
+def test_a_save_during_a_change_waits_for_the_new_limits(new_office, monkeypatch):
+    office = new_office("postgresql")
+    dab, saves = accepted_dab(office).fill({"licence": DAB["licence"]}), []
+
+    def save_meanwhile(*_):
+        saves.append(other.submit(dab.save, "output"))
+        wait_until_blocked(office)
+
+    monkeypatch.setattr("actions.inspections.limits.judge_again", save_meanwhile)
+    with ThreadPoolExecutor(1) as other:
+        limits(office, output_w=1000)
+    assert saves[0].result().outcome == "fails"
 
 
 def test_field_strength_adds_2_15_db_to_a_gain_in_dbd(dab):
