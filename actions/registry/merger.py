@@ -1,4 +1,4 @@
-"""One operator merges into another. Stations and live cases move; history, and so the yearly rule, stays put."""
+"""One operator merges into another. Stations and unfinished work move; history, and so the yearly rule, stays put."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from actions.commands import Command, Name, Paragraphs, parse
 from actions.complaints.case_file import CaseFile
 from actions.complaints.closing import Transfer, transfer
 from actions.desk import Desk, Work
+from actions.inspections.succession import transfer_inspections, unfinished_inspections
 from actions.lookups import find_organisation
 from actions.outbox import recipients_at, send_notice, set_timer
 from actions.registry.organisations import open_organisation
@@ -33,7 +34,7 @@ class Merger(Command):
     successor: Name
     """By name or id."""
     reason: Paragraphs | None = None
-    """Goes into the history of each case that moves."""
+    """Goes into the history of each case and inspection that moves."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Holdings:
     operator: str
     stations: int
     cases: int
+    inspections: int
 
 
 def _open_operator(work: Work, operator_id: int) -> Organisation:
@@ -74,7 +76,8 @@ def preview_merger(desk: Desk, actor: Actor, operator_id: int) -> Holdings:
     with desk.reading(actor) as work:
         operator = _open_operator(work, operator_id)
         owned = work.connection.execute(sa.select(sa.func.count()).where(stations.c.operator_id == operator.id))
-        return Holdings(operator.name, owned.scalar_one(), len(_live_cases(work, operator.id)))
+        unfinished = len(_live_cases(work, operator.id)), len(unfinished_inspections(work, operator.id))
+        return Holdings(operator.name, owned.scalar_one(), *unfinished)
 
 
 def merge_operator(desk: Desk, actor: Actor, operator_id: int, body: Mapping[str, Any]) -> Holdings:
@@ -90,7 +93,8 @@ def merge_operator(desk: Desk, actor: Actor, operator_id: int, body: Mapping[str
         live = _live_cases(work, former.id)
         for case in live:
             transfer(CaseFile(work, case, lock=True), Transfer(operator=str(successor.id), reason=command.reason))
-        moved = Holdings(former.name, _hand_over(work, former, successor), len(live))
+        inspections = transfer_inspections(work, former, successor, command.reason)
+        moved = Holdings(former.name, _hand_over(work, former, successor), len(live), inspections)
         context = vars(moved) | {"successor": successor.name, "path": f"/stations?operator_id={successor.id}"}
         told = recipients_at(Role.OPERATOR, [former, successor])
         told += recipients_at(Role.WINDOW, work.directory.of_kind(OrganisationKind.WINDOW))

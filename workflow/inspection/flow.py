@@ -95,6 +95,7 @@ TOLD: dict[str, tuple[str, ...]] = {
     "confirm": (Side.LICENSEE, Role.NCC),
     "withdraw": (Side.OFFICE,),
     "cancel": (Side.OFFICE, Side.LICENSEE),
+    "transfer": (Side.LICENSEE,),
 }
 
 

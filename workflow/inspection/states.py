@@ -93,6 +93,7 @@ EVENT_LABELS: dict[str, Text] = {
     "reapply": Text("已建立複驗申請", "Re-inspection started"),
     "withdraw": Text("已撤回申請", "Application withdrawn"),
     "cancel": Text("已取消審驗", "Inspection cancelled"),
+    "transfer": Text("業者合併，由存續業者承接", "Taken over after a merger"),
     "rejudged": Text("限制值異動，重新判定", "Judged again under new limits"),
 }
 

@@ -4,9 +4,10 @@ from actions.registry.merger import Holdings, merge_operator, preview_merger
 from actions.registry.station_record import read_station
 from language import InvalidInput
 from storage.tables.cases import dispatches
+from tests.support.inspections import NO_LABEL, TOO_STRONG, Inspected, draft_lot, ordered, ready_lot
 from tests.support.office import example
 from tests.support.registry import ALPHA, BETA, GAMMA, STATIONS, operator_id, run_import, search
-from workflow.refusals import Conflict, Forbidden, NotSignedIn
+from workflow.refusals import Conflict, Forbidden, NotFound, NotSignedIn
 from workflow.roles import SYSTEM
 
 
@@ -22,7 +23,7 @@ def test_a_merger_moves_stations_and_live_cases_and_keeps_the_past(office):
     office.clock.advance(days=7)
     alpha, due_on, client = operator_id(office, ALPHA), office.read(late).task.due_on, office.api("operator")
 
-    assert preview_merger(office.desk, office.actor("ncc"), alpha) == merge(office) == Holdings(ALPHA, 4, 3)
+    assert preview_merger(office.desk, office.actor("ncc"), alpha) == merge(office) == Holdings(ALPHA, 4, 3, 0)
 
     assert [office.read(each).operator for each in (finished, late, visit, reopenable)] == [ALPHA, BETA, BETA, BETA]
     assert (office.read(late).state, office.read(late).task.due_on) == ("dispatched", due_on)
@@ -39,6 +40,33 @@ def test_a_merger_moves_stations_and_live_cases_and_keeps_the_past(office):
     told = [each for each in office.notices() if each.kind == "registry/merged"]
     assert [each.party for each in told] == ["operator", "operator", "window"]
     assert office.desk.composer.words(told[0]).subject == f"{ALPHA}已併入{BETA}"
+
+
+def test_the_survivor_carries_on_unfinished_inspections_and_the_finished_stay(office):
+    passed, single = ordered(office).inspect(), ordered(office, station="DEMO-A002").inspect(NO_LABEL)
+    failed, draft = ready_lot(office, 1).draw().inspect(TOO_STRONG), ready_lot(office, 1, prefix="Q")
+    for each in (passed, single, failed):
+        each.decide()
+    again = Inspected(office, failed.do("operator", "reapply", reason="已改善"))
+    untouched = draft_lot(office, who="third_operator")
+
+    preview = preview_merger(office.desk, office.actor("ncc"), operator_id(office, ALPHA))
+    assert preview.inspections == merge(office).inspections == 3
+
+    assert [each.read().licensee for each in (passed, untouched, single, failed)] == [ALPHA, GAMMA, BETA, BETA]
+    with pytest.raises(NotFound):
+        passed.read("other_operator")
+    draft.do("other_operator", "apply")
+    assert BETA in draft.text_of("phs_application")
+    again.do("other_operator", "withdraw", reason="重新申請")
+    for each in (failed, single):
+        assert Inspected(office, each.do("other_operator", "reapply", reason="已改善")).read().licensee == BETA
+    told = [each for each in office.notices() if each.kind == "inspection/transfer"]
+    assert {(each.subject, each.organisation_id) for each in told} == {
+        (each.number, operator_id(office, BETA)) for each in (single, draft, again)
+    }
+    assert ALPHA in office.desk.composer.words(told[0]).paragraphs[1]
+    assert "由存續業者承接" in office.pages("other_operator").get(f"/inspections/{draft.number}").text
 
 
 def test_an_old_case_that_comes_back_to_life_follows_the_merger(office):
