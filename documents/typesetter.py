@@ -4,7 +4,6 @@ typst holds a whole document in memory, keeps it cached through the next compila
 """
 
 import pickle
-import resource
 import subprocess
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -94,7 +93,10 @@ def _received() -> Iterator[Picture]:
 
 
 def _main() -> None:
-    resource.setrlimit(resource.RLIMIT_CPU, (_MAX_CPU_S, _MAX_CPU_S))
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CPU, (_MAX_CPU_S, _MAX_CPU_S))
     answer: object
     try:
         answer = typeset(pickle.load(sys.stdin.buffer), _received())

@@ -11,7 +11,7 @@ from actions.inspections import phs_forms
 from actions.inspections.access import NUMBER_PREFIX
 from actions.inspections.applications import KIND_OF_ROLE, Application, InspectionOrder
 from actions.inspections.dossier import Dossier
-from actions.inspections.entries import begin, conclude
+from actions.inspections.entries import begin, conclude, explained
 from actions.inspections.recording import judge_again
 from actions.journal import Entry, next_number
 from actions.lookups import find_organisation, find_station
@@ -90,13 +90,6 @@ def apply(dossier: Dossier, command: Remarked) -> None:
         _refuse_second_chance(dossier)
         phs_forms.issue_application(dossier, entry)
         phs_forms.issue_enclosures(dossier, entry)
-    conclude(dossier, entry)
-
-
-def explained(action: str, dossier: Dossier, command: Reasoned) -> None:
-    """A step that only changes the state and says why."""
-    entry = begin(dossier, action)
-    entry.private["reason"] = command.reason
     conclude(dossier, entry)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from actions.commands import Reasoned
 from actions.inspections.dossier import Dossier
 from actions.inspections.standing import application_gaps, standing
 from actions.journal import Entry
@@ -69,3 +70,10 @@ def conclude(dossier: Dossier, entry: Entry, forms: Sequence[str] = (), **detail
         attached = forms if party == Side.LICENSEE else ()
         entry.tell(f"inspection/{notice}", _recipients(dossier, party), context, attached, keeper_id=dossier.office.id)
     entry.close()
+
+
+def explained(action: str, dossier: Dossier, command: Reasoned) -> None:
+    """A step that only changes the state and says why."""
+    entry = begin(dossier, action)
+    entry.private["reason"] = command.reason
+    conclude(dossier, entry)

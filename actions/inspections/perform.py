@@ -10,6 +10,7 @@ from actions.inspections import applying, deciding
 from actions.inspections.access import open_inspection
 from actions.inspections.applications import APPLICATIONS, KIND_OF_ROLE, Application, InspectionOrder
 from actions.inspections.dossier import Dossier
+from actions.inspections.entries import explained
 from actions.inspections.equipment import EquipmentList, list_equipment
 from actions.repeats import once
 from actions.steps import take_step
@@ -21,15 +22,15 @@ ACTIONS: dict[str, tuple[type[Command], Callable[[Dossier, Any], str | None]]] =
     "amend": (Application, applying.amend),
     "list_equipment": (EquipmentList, list_equipment),
     "apply": (Remarked, applying.apply),
-    "send_back": (Reasoned, partial(applying.explained, "send_back")),
+    "send_back": (Reasoned, partial(explained, "send_back")),
     "accept": (deciding.Acceptance, deciding.accept),
     "draw": (Command, deciding.draw),
     "decide": (Remarked, partial(deciding.give_verdict, "decide")),
-    "correct": (Reasoned, partial(applying.explained, "correct")),
+    "correct": (Reasoned, partial(explained, "correct")),
     "confirm": (Remarked, partial(deciding.give_verdict, "confirm")),
     "reapply": (Reasoned, applying.reapply),
     "withdraw": (Reasoned, applying.withdraw),
-    "cancel": (Reasoned, partial(applying.explained, "cancel")),
+    "cancel": (Reasoned, partial(explained, "cancel")),
 }
 
 

@@ -19,6 +19,7 @@ from actions.inspections.lists import summary_of
 from actions.inspections.recording import check_writable, locate, side_of
 from actions.inspections.sections import SECTIONS_OF
 from actions.inspections.standing import required_sections, standing
+from actions.inspections.suggestions import suggested_answers
 from storage.inspections import Inspection, ListedStation, Part
 from storage.tables.cases import cases
 from storage.tables.inspections import inspection_parts, inspection_stations, inspections
@@ -140,37 +141,6 @@ def _part_view(part: Part | None) -> views.PartView | None:
     return views.PartView.model_validate(vars(part) | part.judgement) if part else None
 
 
-def _suggested(dossier: Dossier, name: str, parts: Mapping[tuple[str, str], Part]) -> dict[str, Any]:
-    """Only what describes the station is offered. A measurement is never carried over from a self-assessment."""
-    details, own = dossier.inspection.details, parts.get((Side.LICENSEE, name))
-    if name == "general" and (basics := parts.get((Side.LICENSEE, "basics"))):
-        return {
-            "approval_number": basics.answers["approval_number"],
-            "height_m": basics.judgement["figures"]["height_m"],
-        }
-    if name == "diagram":
-        return {"measured_on": dossier.work.today, "site": own.answers["site"] if own else None}
-    if name == "harmonics":
-        sources = (("output_w", "output", 1), ("occupied_khz", "occupied", 1e3))
-        return {
-            field: round(part.judgement["items"][0]["value"] / scale, 3)
-            for field, source, scale in sources
-            if (part := parts.get((Side.OFFICE, source)))
-        }
-    if name == "equipment":
-        return {field: details[field] for field in ("transmitter_make", "transmitter_model")}
-    described: tuple[str, ...] = (
-        "antennas",
-        "gain_dbi",
-        "feeder_loss_db_per_100m",
-        "feeder_length_m",
-        "connector_loss_db",
-        "connectors",
-    )
-    described += ("channel", "centre_mhz", "declared_khz")
-    return {field: value for field, value in own.answers.items() if field in described} if own else {}
-
-
 def read_section(desk: Desk, actor: Actor, number: str, name: str, station: str | None = None) -> views.SectionView:
     with desk.reading(actor) as work:
         dossier = Dossier(work, open_inspection(work, number))
@@ -192,5 +162,5 @@ def read_section(desk: Desk, actor: Actor, number: str, name: str, station: str 
             office=_part_view(parts.get((Side.OFFICE, name))),
             writable=writable,
             details=dossier.inspection.details,
-            suggested=_suggested(dossier, name, parts) if writable else {},
+            suggested=suggested_answers(dossier, name, parts) if writable else {},
         )

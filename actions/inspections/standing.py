@@ -48,7 +48,7 @@ def required_sections(dossier: Dossier, side: str) -> list[str]:
     return [name for name in names if name != "diagram"]
 
 
-def self_assessed(outcomes: Collection[tuple[str, str]]) -> list[str]:
+def _self_assessed(outcomes: Collection[tuple[str, str]]) -> list[str]:
     """The stations with all three radio items."""
     begun = [station for station, section in outcomes if section == RADIO[0].name]
     return [station for station in begun if all((station, section.name) in outcomes for section in RADIO)]
@@ -66,7 +66,7 @@ def application_gaps(dossier: Dossier) -> tuple[Text, ...]:
         )
     if dossier.plan is None:
         return (Text("尚未匯入設備報驗清單", "the equipment list is not imported"),)
-    gaps, assessed, sample = [], self_assessed(outcomes), dossier.plan.sample
+    gaps, assessed, sample = [], _self_assessed(outcomes), dossier.plan.sample
     if dossier.inspection.details["built"] < dossier.lot:
         gaps.append(Text(f"已建設數量少於報驗的 {dossier.lot} 臺", f"fewer are built than the {dossier.lot} listed"))
     if required_sections(dossier, Side.LICENSEE):

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Response
 
 from actions.inspections import downloads
-from actions.inspections.applications import APPLICATIONS, GROUNDS
+from actions.inspections.applications import APPLICATIONS
 from actions.inspections.lists import application_choices
 from actions.inspections.perform import ACTIONS, perform_inspection
 from actions.inspections.questions import questions
@@ -14,16 +14,14 @@ from actions.inspections.reading import list_stations, read_inspection, read_sec
 from actions.inspections.recording import save_section, side_of
 from actions.inspections.sections import SECTIONS
 from actions.inspections.views import PartView
-from calc.sampling import LEVEL_NAMES
 from documents.site import side_view, site_from, top_view
 from documents.spectra import spectrum_plot
 from language import Text
 from web.downloads import download
 from web.pages.inspections import WORDS
 from web.visit import FORM_METHODS, Page, Visit
-from workflow.inspection.states import ACTION_LABELS, EVENT_LABELS, Side, State, progress
+from workflow.inspection.states import ACTION_LABELS, EVENT_LABELS, Side, progress
 from workflow.refusals import NotFound
-from workflow.roles import Role
 
 router = APIRouter(prefix="/inspections/{number}")
 LAST = True
@@ -36,13 +34,12 @@ def _station(visit: Visit) -> str | None:
 @router.get("")
 def inspection_page(visit: Page, number: str) -> Response:
     found = read_inspection(visit.desk, visit.actor, number)
-    awaits_verdict = found.state == State.INSPECTING and found.holder == Role.OFFICE_HEAD
     return visit.render(
         "inspections/inspection.html",
         inspection=found,
-        steps=progress(found.state, awaits_verdict=awaits_verdict),
+        steps=progress(found.state, found.holder),
         stated=questions(APPLICATIONS[found.kind]) if found.kind in APPLICATIONS else (),
-        words=WORDS | {"levels": LEVEL_NAMES, "grounds": GROUNDS},
+        words=WORDS,
     )
 
 
@@ -141,5 +138,5 @@ def step_page(visit: Page, number: str, action: str) -> Response:
         offer=offer,
         asked=asked,
         offices=application_choices(visit.desk, actor).offices,
-        words=WORDS | {"levels": LEVEL_NAMES},
+        words=WORDS,
     )

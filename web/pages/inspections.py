@@ -8,7 +8,7 @@ from fastapi import APIRouter, Response
 
 from actions.complaints.views import CaseView
 from actions.inspections.access import INSPECTION_ROLES
-from actions.inspections.applications import KIND_OF_ROLE, InspectionOrder
+from actions.inspections.applications import GROUNDS, KIND_OF_ROLE, InspectionOrder
 from actions.inspections.equipment import equipment_template
 from actions.inspections.limits import DabLimits, read_limits, set_limits
 from actions.inspections.lists import application_choices, list_inspections
@@ -16,6 +16,7 @@ from actions.inspections.perform import application_of, order_inspection, start_
 from actions.inspections.questions import questions
 from actions.inspections.sections import SECTIONS
 from actions.inspections.sections.section import OUTCOMES
+from calc.sampling import LEVEL_NAMES
 from language import Text
 from web.downloads import download
 from web.site import CasePanel, NavItem
@@ -33,6 +34,8 @@ WORDS = {
     "events": EVENT_LABELS,
     "outcomes": OUTCOMES,
     "sections": SECTIONS,
+    "levels": LEVEL_NAMES,
+    "grounds": GROUNDS,
 }
 """What the inspections' templates know as ``words``."""
 

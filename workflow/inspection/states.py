@@ -105,10 +105,11 @@ _STAGES = (
 )
 
 
-def progress(state: str, *, awaits_verdict: bool) -> list[tuple[Text, Mark]]:
+def progress(state: str, holder: str | None) -> list[tuple[Text, Mark]]:
     if state == State.WITHDRAWN:
         return [(STATE_LABELS[state], "stopped")]
     reached = next((index for index, (_, states) in enumerate(_STAGES) if state in states), len(_STAGES))
+    awaits_verdict = state == State.INSPECTING and holder == Role.OFFICE_HEAD
     current = len(_STAGES) - 1 if awaits_verdict else reached
     return [
         (stage, "done" if index < current else "current" if index == current else "todo")

@@ -38,7 +38,7 @@ _METHODS = {
     "conducted": Text("方式一：連接射頻單體輸出端", "Method 1: at the radio unit's output"),
     "radiated": Text("方式二：接收天線緊貼基地臺天線", "Method 2: a probe against the antenna"),
 }
-_CHAIN = ("connector_loss_db", "connectors", "feeder_loss_db_per_100m", "feeder_length_m", "gain_dbi")
+CHAIN = ("connector_loss_db", "connectors", "feeder_loss_db_per_100m", "feeder_length_m", "gain_dbi")
 
 
 def is_phs(details: Mapping[str, Any]) -> bool:
@@ -64,10 +64,7 @@ class PhsEirp(Answers):
     correction_db: Annotated[Number | None, Ask("該型式的修正值", "Correction for this model", "dB")] = None
     error_db: Annotated[Number, _ERROR] = 0
     sensitivity_w: Annotated[Number | None, Ask("測試設備靈敏度", "Sensitivity", "W")] = None
-    decision: Annotated[
-        Literal["to_clarify"] | None,
-        ask_decision(_HOLD),
-    ] = None
+    decision: Annotated[Literal["to_clarify"] | None, ask_decision(_HOLD)] = None
 
 
 def _judge_eirp(answers: PhsEirp, setting: Setting) -> Judgement:
@@ -78,7 +75,7 @@ def _judge_eirp(answers: PhsEirp, setting: Setting) -> Judgement:
             given = required_now(answers, "reading_dbm", "correction_db")
             eirp_w = phs.radiated_eirp_w(**given, antennas=answers.antennas)
         else:
-            chain = required_now(answers, "transmitter_w", *_CHAIN)
+            chain = required_now(answers, "transmitter_w", *CHAIN)
             transmitter_dbm = w_to_dbm(chain.pop("transmitter_w"))
             eirp_w = phs.conducted_eirp_w(**chain, transmitter_dbm=transmitter_dbm, antennas=answers.antennas)
             figures = {
