@@ -126,7 +126,7 @@ def _other_cases(issued):
     figures = reception["figures"] | {"fields_dbuv_m": _varied([60.0] * 300)}
     answers = reception["answers"] | {"points": points}
     yield "DAB reception", "dab_reception", {"answers": answers, "items": reception["items"] * 150, "figures": figures}
-    for count, size in ((500, 1), (MAX_READINGS, 8), (MAX_READINGS, 1)):
+    for count, size in sorted({(500, 1), (MAX_READINGS, 8), (MAX_READINGS, 1)}):
         points = _many(point("P", [reading(900.0, -20.0)] * size), count // size, name=lambda: _words(4))
         carriers = _many(CARRIER, MAX_CARRIERS)
         yield f"Record: {count} readings, {size} a point", "record", {"points": points, "carriers": carriers}

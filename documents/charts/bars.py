@@ -17,7 +17,6 @@ class Series:
 
     name: str
     values: Sequence[float | None]
-    colour: str | None = None
 
 
 def vertical_bars(
@@ -113,7 +112,7 @@ def _segments(
 ) -> list[tuple[float, str, str]]:
     """The value, colour and tooltip of each part of one bar."""
     return [
-        (value, one.colour or colour(place), f"{categories[index]} {one.name}: {_amount(value, unit)}")
+        (value, colour(place), f"{categories[index]} {one.name}: {_amount(value, unit)}")
         for place, one in enumerate(series)
         if (value := one.values[index])
     ]
@@ -126,7 +125,7 @@ def _bar(x: float, y: float, width: float, height: float, fill: str, tip: str) -
 
 
 def _legend(series: Sequence[Series], width: float) -> tuple[list[str], float]:
-    entries = [(one.name, one.colour or colour(place)) for place, one in enumerate(series)]
+    entries = [(one.name, colour(place)) for place, one in enumerate(series)]
     return legend(entries if len(entries) > 1 else [], width)
 
 
