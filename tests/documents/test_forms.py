@@ -53,7 +53,8 @@ def test_an_ordinary_form_is_one_a4_page_with_its_fields(kind):
 
 @pytest.mark.parametrize("kind", FIELDS)
 def test_the_samples_have_exactly_the_declared_fields(kind):
-    assert FIELDS[kind].keys() == getattr(shapes, f"{kind.title()}Fields").__required_keys__
+    declared = getattr(shapes, f"{kind.title()}Fields").__required_keys__
+    assert FIELDS[kind].keys() == declared | {"number", "revision"}
 
 
 @pytest.mark.parametrize("kind", FIELDS)
