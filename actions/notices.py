@@ -8,6 +8,7 @@ from actions.delivery import tracking_path
 from actions.desk import Desk, Work
 from actions.journal import Entry
 from actions.rendering import Download
+from documents.fields import LetterFields
 from documents.pdf import file_name, form_title
 from language import Text
 from storage.cases import Case, applicant_of
@@ -63,7 +64,7 @@ def letter(desk: Desk, actor: Actor, number: str, notice_id: int) -> Download:
         enclosed = sa.select(documents.c.id, documents.c.kind).where(documents.c.id.in_(notice.documents))
         kinds = {row.id: row.kind for row in work.connection.execute(enclosed)}
         sender, words = organisations[actor.organisation_id or 0], desk.composer.words(notice)
-        fields = {
+        fields: LetterFields = {
             "number": number,
             "revision": 1,
             "issued_on": work.today.isoformat(),

@@ -10,7 +10,7 @@ from calc import units
 from calc.bounds import Bounds, at_most, refuse_any
 from language import InvalidInput, Problem, Text
 
-MAX_READINGS = 2000
+MAX_READINGS = 500
 
 FREQUENCY = Bounds(
     Text("頻率", "Frequency"),

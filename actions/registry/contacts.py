@@ -15,6 +15,7 @@ from actions.desk import Desk, Work
 from actions.outbox import recipients_at, send_notice
 from actions.registry.organisations import REGISTRY_ROLES, open_organisation, own_operator_id
 from actions.rendering import Download, rendered_form
+from documents.fields import Contact, ContactsFields
 from documents.pdf import file_name
 from formats.registry import check_reachable
 from storage.bookkeeping import next_serial
@@ -108,17 +109,19 @@ def _subject(operator_id: int) -> str:
     return f"contacts-{operator_id}"
 
 
-def _fields(work: Work, lists: Mapping[str, Sequence[Person]], revision: int = 1) -> dict[str, Any]:
+def _printed(person: Person) -> Contact:
+    return {"name": person["name"], "phone": person["phone"], "mobile": person["mobile"], "fax": person["fax"]}
+
+
+def _fields(work: Work, lists: Mapping[str, Sequence[Person]], revision: int = 1) -> ContactsFields:
     window = next(iter(work.directory.of_kind(OrganisationKind.WINDOW)), None)
-    printed = ("name", "phone", "mobile", "fax")
     return {
         "number": None,
         "revision": revision,
         "issued_on": work.today.isoformat(),
-        "clerk": window and {"name": window.name, "phone": window.phone, "mobile": None, "fax": window.fax},
+        "clerk": {"name": window.name, "phone": window.phone, "mobile": None, "fax": window.fax} if window else None,
         "operators": [
-            {"name": operator, "contacts": [{name: each[name] for name in printed} for each in people]}
-            for operator, people in lists.items()
+            {"name": operator, "contacts": [_printed(each) for each in people]} for operator, people in lists.items()
         ],
     }
 

@@ -9,9 +9,9 @@ from itertools import islice
 import sqlalchemy as sa
 
 from actions.desk import Desk
+from actions.rendering import render_afresh
 from actions.verification.docket import Finding, StoredDocket, check_docket
 from documents.pdf import file_references
-from storage.bookkeeping import read_files
 from storage.columns import Row, metadata
 from storage.tables.bookkeeping import files, serials
 from storage.tables.cases import applicants, cases
@@ -78,9 +78,7 @@ class Survey:
         return found
 
     def _render(self, form: Row) -> bytes:
-        with self.desk.database.read() as connection:
-            pictures = read_files(connection, file_references(form.kind, form.fields))
-        return self.desk.renderer.render(form.kind, form.fields, pictures)
+        return render_afresh(self.desk, form)
 
     def _gaps(self) -> Iterator[Finding]:
         """Serials have no gaps, so every number up to a series' last must be there; so must any with events."""

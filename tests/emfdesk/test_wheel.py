@@ -88,7 +88,7 @@ def real(site):
 
 
 def forms_in(smtp):
-    return {name.split()[1].removesuffix(".pdf") for mail in smtp.messages for name in mail.filenames}
+    return {re.sub(r"^\d+-\d+ | .*|\.pdf$", "", name) for mail in smtp.messages for name in mail.filenames}
 
 
 def test_the_installed_demo_serves_its_cases_and_runs_the_documented_walk_through(demo):
@@ -187,6 +187,7 @@ def test_a_real_installation_goes_from_an_empty_folder_to_an_archived_case_and_a
     real.stop()
     real.data.rename(real.folder / "lost")
     real.emfdesk("restore", "backup.db")
+    assert "intact" in real.emfdesk("verify")
     real.start()
     after = real.api(tokens["ncc"], case).json()
     assert (after["state"], after["history"]) == ("archived", before["history"])

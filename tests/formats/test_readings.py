@@ -64,7 +64,7 @@ def test_a_repeated_frequency_names_both_rows_of_the_file():
         read_readings("量測紀錄\n" + TEXT.replace("900", "1800"))
 
 
-@pytest.mark.parametrize(("text", "cause"), [(HEADER, "At least one"), (HEADER + "\n" + BODY * 700, "At most 2,000")])
+@pytest.mark.parametrize(("text", "cause"), [(HEADER, "At least one"), (HEADER + "\n" + BODY * 700, "At most 500")])
 def test_too_few_or_too_many_rows_are_refused(text, cause):
     with pytest.raises(InvalidInput, match=cause):
         read_readings(text)
