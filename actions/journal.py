@@ -6,6 +6,7 @@ from typing import Any
 
 from actions.desk import Work
 from actions.outbox import Recipient, send_notice
+from language.dates import ROC_OFFSET
 from storage.bookkeeping import next_serial
 from storage.chain import event_hash, salted_digest
 from storage.docket import Docket
@@ -17,7 +18,7 @@ from workflow.refusals import Stale
 
 def next_number(work: Work, prefix: str = "") -> str:
     """單號: the ROC year and a serial without gaps, such as ``115-000123``."""
-    series = f"{prefix}{work.today.year - 1911}"
+    series = f"{prefix}{work.today.year - ROC_OFFSET}"
     return f"{series}-{next_serial(work.connection, series):06}"
 
 

@@ -14,6 +14,12 @@ from workflow.complaint.yearly import free_from
 _INSERT = Prepared(measurements.insert().returning(measurements.c.id))
 _UPDATE = Prepared(measurements.update().where(measurements.c.id == sa.bindparam("measurement_id")))
 _REPORT = Prepared(sa.select(reports.c.body, reports.c.result).where(reports.c.id == sa.bindparam("id")))
+_LATEST_RESULT = Prepared(
+    sa.select(reports.c.result)
+    .join(measurements, measurements.c.report_id == reports.c.id)
+    .where(measurements.c.id == sa.bindparam("id")),
+    lambda result: result,
+)
 
 
 @dataclass(kw_only=True)
@@ -74,6 +80,11 @@ def standing_measurement(connection: sa.Connection, station_id: int, today: date
     return max(standing, key=lambda each: each.free_on or date.max, default=None)
 
 
-def stored_report(connection: sa.Connection, report_id: int) -> Any:
+def ask_report(connection: sa.Connection, report_id: int) -> Answer[Any]:
     """Its ``body`` and ``result``."""
-    return _REPORT.one(connection, {"id": report_id})
+    return _REPORT.ask(connection, {"id": report_id})
+
+
+def ask_result(connection: sa.Connection, measurement_id: int) -> Answer[Any]:
+    """Of its latest report. An imported past measurement has none."""
+    return _LATEST_RESULT.ask(connection, {"id": measurement_id})

@@ -13,7 +13,7 @@ from actions.lookups import find_organisation, find_station, require_accreditati
 from actions.measurements.forms import issue_report_forms
 from formats.values import roc_date
 from language import InvalidInput, Text
-from storage.measurements import Measurement, standing_measurement
+from storage.measurements import Measurement, ask_report, standing_measurement
 from storage.notices import NoticeState
 from storage.stations import Station, station_by_id
 from storage.tables.outbox import notices
@@ -144,7 +144,8 @@ def share(file: CaseFile, command: Share) -> None:
     printed = "依要點四(四)，本案併用該電臺已委託之量測。"
     if measurement.state == State.MEASURED and measurement.measured_on:
         printed = f"依要點四(四)，本案併用該電臺 {roc_date(measurement.measured_on)} 之量測結果。"
-        issue_report_forms(file, entry)
+        if measurement.report_id:
+            issue_report_forms(file, entry, *ask_report(file.work.connection, measurement.report_id).one())
     _answer(file, entry, Handling.COMMISSION, command.remark, printed)
 
 

@@ -10,12 +10,12 @@ from actions.complaints.slips import issue_slip2, issue_slip4, sign
 from actions.desk import Work
 from actions.measurements.assessment import assess
 from actions.measurements.filing import file_agency_report, file_own_report, record_result
-from actions.measurements.forms import issue_explanation, issue_own_forms, issue_report_forms
+from actions.measurements.forms import issue_explanation, issue_report_forms
 from actions.measurements.report import AgencyReport, OwnReport, Revision
 from actions.outbox import start_job
 from language import InvalidInput, Text
 from storage.cases import cases_sharing
-from storage.measurements import stored_report
+from storage.measurements import ask_report, ask_result
 from workflow.complaint.states import Handling, State
 
 
@@ -63,10 +63,12 @@ def _calculating(work: Work, payload: dict[str, Any]) -> CaseFile | None:
 
 
 def calculate(work: Work, payload: dict[str, Any]) -> None:
+    stored = ask_report(work.connection, payload["report"])
     if not (file := _calculating(work, payload)):
         return
+    body = stored.one().body
     try:
-        result = assess(stored_report(work.connection, payload["report"]).body)
+        result = assess(body)
     except InvalidInput as error:
         cause = "\n".join(f"{problem.say('zh')} / {problem.say('en')}" for problem in error.problems)
         _back_to_the_agency(file, "calculation_failed", cause)
@@ -76,7 +78,7 @@ def calculate(work: Work, payload: dict[str, Any]) -> None:
     file.measured()[1].update(work.connection, state=str(State.MEASURED), complies=result["complies"])
     for each, entry in moves:
         entry.data |= {"report": payload["report"], "complies": result["complies"]}
-        issue_report_forms(each, entry)
+        issue_report_forms(each, entry, body, result)
         now = circumstances(each)
         now.exceeded = each is file and not result["complies"]
         conclude(each, entry, now)
@@ -91,6 +93,7 @@ def give_up_calculating(work: Work, payload: dict[str, Any]) -> None:
 
 
 def deliver(file: CaseFile, command: Remarked) -> None:
+    stored = ask_result(file.work.connection, file.case.measurement_id or 0)
     entry = file.begin("deliver")
     _, measurement = file.measured()
     measurement.update(file.work.connection, delivered=True)
@@ -98,7 +101,8 @@ def deliver(file: CaseFile, command: Remarked) -> None:
     entry.data["complies"], entry.private["remark"] = measurement.complies, command.remark
     issue_slip2(file, entry, command.remark, measured_on=iso(measurement.measured_on), complies=measurement.complies)
     issue_slip4(file, entry, command.remark)
-    issue_explanation(file, entry)
+    if result := stored.first():
+        issue_explanation(file, entry, result)
     conclude(file, entry)
 
 
@@ -115,7 +119,7 @@ def self_measure(file: CaseFile, command: OwnReport) -> None:
     entry.data |= {"report": report_id, **outcome}
     entry.private["remark"] = command.remark
     issue_slip2(file, entry, command.remark, **outcome)
-    issue_own_forms(file, entry, body, result)
+    issue_report_forms(file, entry, body, result, own=True)
     now = circumstances(file)
     now.exceeded = not result["complies"]
     conclude(file, entry, now, **outcome)

@@ -22,7 +22,7 @@ from formats.readings import read_reading_rows, readings_template
 from formats.spreadsheets import XLSX_MEDIA_TYPE
 from language import InvalidInput, Language
 from storage.equipment import Instrument
-from storage.measurements import stored_report
+from storage.measurements import ask_report
 from storage.stations import Station
 from workflow.roles import Actor, Role
 
@@ -61,7 +61,7 @@ def _first_body(file: CaseFile, engineers: list[str], instruments: list[Instrume
     work, station = file.work, file.station
     measurement = file.measurement if work.actor.role == Role.AGENCY else None
     if measurement and measurement.report_id:
-        last = stored_report(work.connection, measurement.report_id).body
+        last = ask_report(work.connection, measurement.report_id).one().body
         day = date.fromisoformat(last["measured_on"])
         return {**last["entered"], "measured_on": day} | {name: last[name] for name in ("engineer", "remark", "site")}
     day = min(measurement.planned_on or work.today, work.today) if measurement else work.today

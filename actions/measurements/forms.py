@@ -8,11 +8,13 @@ from actions.complaints.slips import handler
 from actions.journal import Entry
 from actions.measurements.assessment import Result
 from documents.fields import DiagramFields, ExplainedPoint, ExplanationFields, RecordFields, RecordPoint, Visit
-from storage.measurements import stored_report
 from workflow.complaint.notices import DIAGRAM, EXPLANATION, RECORD
 
 
-def _issue(file: CaseFile, entry: Entry, body: Mapping[str, Any], result: Result, *, own: bool) -> None:
+def issue_report_forms(
+    file: CaseFile, entry: Entry, body: Mapping[str, Any], result: Result, *, own: bool = False
+) -> None:
+    """``own`` is for an operator's own measurement."""
     station, measurer = file.station, file.operator if own else file.agency
     assert measurer
     visit: Visit = {
@@ -44,16 +46,6 @@ def _issue(file: CaseFile, entry: Entry, body: Mapping[str, Any], result: Result
         entry.issue(DIAGRAM, diagram, series=f"own_{DIAGRAM}" if own else None)
 
 
-def issue_own_forms(file: CaseFile, entry: Entry, body: Mapping[str, Any], result: Result) -> None:
-    _issue(file, entry, body, result, own=True)
-
-
-def issue_report_forms(file: CaseFile, entry: Entry) -> None:
-    if report_id := file.measured()[1].report_id:
-        report = stored_report(file.work.connection, report_id)
-        _issue(file, entry, report.body, report.result, own=False)
-
-
 def _explained(point: RecordPoint) -> ExplainedPoint:
     return {
         "name": point["name"],
@@ -63,18 +55,17 @@ def _explained(point: RecordPoint) -> ExplainedPoint:
     }
 
 
-def issue_explanation(file: CaseFile, entry: Entry) -> None:
-    if report_id := file.measured()[1].report_id:
-        report, operator, agency = stored_report(file.work.connection, report_id), file.operator, file.agency
-        assert operator and agency
-        fields: ExplanationFields = {
-            "applicant_name": file.applicant.name,
-            "station_address": file.station_address,
-            "measured_on": report.body["measured_on"],
-            "operator": operator.name,
-            "agency": agency.name,
-            "points": [_explained(point) for point in report.result["points"]],
-            "eirp_complies": all(carrier["complies"] for carrier in report.result["carriers"]),
-            "contact": handler(file),
-        }
-        entry.issue(EXPLANATION, fields)
+def issue_explanation(file: CaseFile, entry: Entry, result: Result) -> None:
+    measured_on, operator, agency = file.measured()[1].measured_on, file.operator, file.agency
+    assert measured_on and operator and agency
+    fields: ExplanationFields = {
+        "applicant_name": file.applicant.name,
+        "station_address": file.station_address,
+        "measured_on": measured_on.isoformat(),
+        "operator": operator.name,
+        "agency": agency.name,
+        "points": [_explained(point) for point in result["points"]],
+        "eirp_complies": all(carrier["complies"] for carrier in result["carriers"]),
+        "contact": handler(file),
+    }
+    entry.issue(EXPLANATION, fields)
