@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from datetime import timedelta
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import sqlalchemy as sa
@@ -14,11 +15,14 @@ from actions.board.statistics import BOARD_ROLES
 from actions.commands import Command, parse
 from actions.complaints.search import Condition, among_visible, any_row
 from actions.desk import Desk, Work
-from actions.mailroom.undelivered import MOST_COUNTED, count_notices
-from storage.columns import literal
+from actions.mailroom.undelivered import MOST_COUNTED, visible_notices
+from actions.scoped import TODAY, Query, Scoped
+from storage.columns import Row, literal
+from storage.notices import NoticeState
 from storage.tables.cases import applicants, cases
 from storage.tables.history import events
 from storage.tables.measurements import exceedances, measurements
+from storage.tables.outbox import notices
 from storage.tables.stations import stations
 from workflow.complaint.deadlines import REPLY
 from workflow.complaint.states import CANCELLED, State
@@ -48,30 +52,29 @@ class Paging(Command):
     page: Annotated[int, Field(ge=1, le=10_000)] = 1
 
 
-def _replies(work: Work, due: Condition, rows: slice) -> list[views.DueReply]:
-    due_cases = sa.select(cases.c.id).where(cases.c.task == REPLY.name, due, among_visible(work.actor))
+def _stretch(ordered: Query) -> Query:
+    return ordered.offset(sa.bindparam("start", type_=sa.Integer)).limit(sa.bindparam("length", type_=sa.Integer))
+
+
+def _replies(due: Condition, actor: Actor) -> Query:
+    due_cases = sa.select(cases.c.id).where(cases.c.task == REPLY.name, due, among_visible(actor))
     order = (cases.c.due_on, cases.c.id)
     query = _CASES.add_columns(cases.c.due_on, cases.c.task_county, _LAST_CHASE.label("chased_at"))
-    query = query.where(cases.c.id.in_(due_cases.order_by(*order).slice(rows.start, rows.stop).correlate(None)))
+    return query.where(cases.c.id.in_(_stretch(due_cases.order_by(*order)).correlate(None))).order_by(*order)
+
+
+def _as_replies(work: Work, rows: list[Row]) -> list[views.DueReply]:
     return [
         views.DueReply(
-            **row._mapping,
+            **row._asdict(),
             operator=work.directory.organisations[row.operator_id].name,
             working_days_late=work.directory.calendar.working_days_between(row.due_on, work.today, row.task_county),
         )
-        for row in work.connection.execute(query.order_by(*order))
+        for row in rows
     ]
 
 
-def _overdue(work: Work, rows: slice) -> list[views.DueReply]:
-    return _replies(work, cases.c.due_on < work.today, rows)
-
-
-def _due_today(work: Work, rows: slice) -> list[views.DueReply]:
-    return _replies(work, cases.c.due_on == work.today, rows)
-
-
-def _open_exceedances(actor: Actor) -> sa.Select[Any]:
+def _open_exceedances(actor: Actor) -> Query:
     """One row for each case, though a revised report may have exceeded again."""
     # Adding zero keeps the planner on the index of open ones.
     found = sa.select(
@@ -80,68 +83,94 @@ def _open_exceedances(actor: Actor) -> sa.Select[Any]:
     return found.where(exceedances.c.closed_on.is_(None), known_to(actor)).group_by("of_case")
 
 
-def _exceedances(work: Work, rows: slice) -> list[views.OpenExceedance]:
-    found = _open_exceedances(work.actor).order_by("found_on", "of_case").slice(rows.start, rows.stop).subquery()
+def _exceedances(actor: Actor) -> Query:
+    found = _stretch(_open_exceedances(actor).order_by("found_on", "of_case")).subquery()
     query = _CASES.add_columns(cases.c.state, found.c.found_on).join(found, found.c.of_case == cases.c.id)
-    return [
-        views.OpenExceedance(**row._mapping, operator=work.directory.name_of(row.operator_id))
-        for row in work.connection.execute(query.order_by(found.c.found_on, cases.c.id))
-    ]
+    return query.order_by(found.c.found_on, cases.c.id)
 
 
-def _measurements(actor: Actor, *conditions: Condition) -> sa.Select[Any]:
+def _as_exceedances(work: Work, rows: list[Row]) -> list[views.OpenExceedance]:
+    return [views.OpenExceedance(**row._asdict(), operator=work.directory.name_of(row.operator_id)) for row in rows]
+
+
+def _measurements(actor: Actor, *conditions: Condition) -> Query:
     seen = any_row(cases.c.measurement_id == measurements.c.id, among_visible(actor), of=cases)
     return sa.select(measurements.c.id).where(*conditions, sa.true() if actor.role == Role.NCC else seen)
 
 
-def _recent_exceptions(work: Work) -> sa.Select[Any]:
-    recent = measurements.c.commissioned_on > work.today - EXCEPTIONS_SHOWN_FOR
-    return _measurements(
-        work.actor, measurements.c.repeat_reason.is_not(None), recent, measurements.c.state != CANCELLED
-    )
+def _recent_exceptions(actor: Actor) -> Query:
+    recent = measurements.c.commissioned_on > sa.bindparam("recent")
+    return _measurements(actor, measurements.c.repeat_reason.is_not(None), recent, measurements.c.state != CANCELLED)
 
 
-def _coming_visits(work: Work) -> sa.Select[Any]:
+def _coming_visits(actor: Actor) -> Query:
     """A report that was sent back leaves its measurement commissioned, with no visit unless one is scheduled."""
-    coming = (measurements.c.planned_on >= work.today, measurements.c.measured_on.is_(None))
-    return _measurements(work.actor, measurements.c.state == literal(State.COMMISSIONED), *coming)
+    coming = (measurements.c.planned_on >= TODAY, measurements.c.measured_on.is_(None))
+    return _measurements(actor, measurements.c.state == literal(State.COMMISSIONED), *coming)
 
 
-def _items(work: Work, chosen: sa.Select[Any]) -> list[views.MeasurementItem]:
-    execute, name_of = work.connection.execute, work.directory.name_of
-    ids = execute(chosen).scalars().all()
-    if not ids:
-        return []
+def _with_cases(actor: Actor, chosen: Query, *order: sa.ColumnElement[Any]) -> Query:
+    """A row for each case that shares one of the chosen measurements."""
     query = sa.select(
         *measurements.c["id", "agency_id", "commissioned_on", "planned_on", "ncc_attends", "repeat_reason"],
         *(stations.c[name].label(f"station_{name}") for name in ("code", "address")),
         *cases.c["number", "operator_id"],
     )
     query = query.select_from(measurements).join(stations).join(cases, cases.c.measurement_id == measurements.c.id)
+    ids = _stretch(chosen.order_by(*order)).correlate(None)
+    return query.where(measurements.c.id.in_(ids), among_visible(actor)).order_by(*order, cases.c.id)
+
+
+def _exceptions(actor: Actor) -> Query:
+    newest = (measurements.c.commissioned_on.desc(), measurements.c.id.desc())
+    return _with_cases(actor, _recent_exceptions(actor), *newest)
+
+
+def _visits(actor: Actor) -> Query:
+    return _with_cases(actor, _coming_visits(actor), measurements.c.planned_on, measurements.c.id)
+
+
+def _as_measurements(work: Work, rows: list[Row]) -> list[views.MeasurementItem]:
     items: dict[int, views.MeasurementItem] = {}
-    for row in execute(query.where(measurements.c.id.in_(ids), among_visible(work.actor)).order_by(cases.c.id)):
-        names = {"operator": name_of(row.operator_id), "agency": name_of(row.agency_id)}
-        items.setdefault(row.id, views.MeasurementItem(**row._mapping, **names, numbers=[])).numbers.append(row.number)
-    return [items[each] for each in ids if each in items]
+    for row in rows:
+        names = {"operator": work.directory.name_of(row.operator_id), "agency": work.directory.name_of(row.agency_id)}
+        items.setdefault(row.id, views.MeasurementItem(**row._asdict(), **names, numbers=[])).numbers.append(row.number)
+    return list(items.values())
 
 
-def _exceptions(work: Work, rows: slice) -> list[views.MeasurementItem]:
-    newest = _recent_exceptions(work).order_by(measurements.c.commissioned_on.desc(), measurements.c.id.desc())
-    return _items(work, newest.slice(rows.start, rows.stop))
-
-
-def _visits(work: Work, rows: slice) -> list[views.MeasurementItem]:
-    soonest = _coming_visits(work).order_by(measurements.c.planned_on, measurements.c.id)
-    return _items(work, soonest.slice(rows.start, rows.stop))
-
-
-_LISTS: dict[str, Callable[[Work, slice], Any]] = {
-    "overdue": _overdue,
-    "due_today": _due_today,
-    "exceedances": _exceedances,
-    "exceptions": _exceptions,
-    "visits": _visits,
+_LISTS: dict[str, tuple[Scoped, Callable[[Work, list[Row]], Any]]] = {
+    "overdue": (Scoped(partial(_replies, cases.c.due_on < TODAY)), _as_replies),
+    "due_today": (Scoped(partial(_replies, cases.c.due_on == TODAY)), _as_replies),
+    "exceedances": (Scoped(_exceedances), _as_exceedances),
+    "exceptions": (Scoped(_exceptions), _as_measurements),
+    "visits": (Scoped(_visits), _as_measurements),
 }
+
+
+def _listed(work: Work, name: str, start: int, length: int) -> Any:
+    query, as_items = _LISTS[name]
+    return as_items(work, query.all(work, recent=work.today - EXCEPTIONS_SHOWN_FOR, start=start, length=length))
+
+
+@Scoped
+def _totals(actor: Actor) -> Query:
+    failed = sa.select(notices.c.id).where(notices.c.state == literal(NoticeState.FAILED), visible_notices(actor))
+    counted = {
+        "exceedances": _open_exceedances(actor),
+        "exceptions": _recent_exceptions(actor).limit(MOST_COUNTED),
+        "visits": _coming_visits(actor),
+        "failed_notices": failed.limit(MOST_COUNTED),
+    }
+    return sa.select(
+        *(sa.select(sa.func.count()).select_from(rows.subquery()).label(name) for name, rows in counted.items())
+    )
+
+
+@Scoped
+def _due_groups(actor: Actor) -> Query:
+    group = ((cases.c.operator_id + 0).label("whose"), cases.c.task, cases.c.due_on, cases.c.task_county)
+    due = sa.select(*group, sa.func.count().label("cases")).where(cases.c.task.is_not(None), cases.c.due_on <= TODAY)
+    return due.where(among_visible(actor)).group_by("whose", *group[1:])
 
 
 def _standings(work: Work) -> tuple[list[views.OperatorStanding], int]:
@@ -153,10 +182,7 @@ def _standings(work: Work) -> tuple[list[views.OperatorStanding], int]:
         for each in directory.organisations.values()
         if each.kind == OrganisationKind.OPERATOR and (actor.role == Role.NCC or each.id == actor.organisation_id)
     }
-    group = ((cases.c.operator_id + 0).label("whose"), cases.c.task, cases.c.due_on, cases.c.task_county)
-    due = sa.select(*group, sa.func.count()).where(cases.c.task.is_not(None), cases.c.due_on <= work.today)
-    groups = work.connection.execute(due.where(among_visible(actor)).group_by("whose", *group[1:]))
-    for operator_id, task, due_on, county, count in groups:
+    for operator_id, task, due_on, county, count in _due_groups.all(work):
         late = due_on < work.today
         if operator_id is None:
             unassigned += count * late
@@ -178,22 +204,14 @@ def read_board(desk: Desk, actor: Actor) -> views.Board:
     require_role(actor, *BOARD_ROLES)
     with desk.reading(actor) as work:
         operators, unassigned = _standings(work)
-        counted = {
-            "exceedances": _open_exceedances(actor),
-            "exceptions": _recent_exceptions(work).limit(MOST_COUNTED),
-            "visits": _coming_visits(work),
-        }
-        totals = (sa.select(sa.func.count()).select_from(rows.subquery()).label(name) for name, rows in counted.items())
+        (totals,) = _totals.all(work, recent=work.today - EXCEPTIONS_SHOWN_FOR)
         counts = views.Counts(
-            **work.connection.execute(sa.select(*totals)).mappings().one(),
-            failed_notices=count_notices(work),
+            **totals._asdict(),
             overdue=sum(each.overdue for each in operators),
             due_today=sum(each.due_today for each in operators),
             past_target=unassigned + sum(each.past_target for each in operators),
         )
-        lists: dict[str, Any] = {
-            name: read(work, slice(0, _FIRST_FEW)) if getattr(counts, name) else [] for name, read in _LISTS.items()
-        }
+        lists = {name: _listed(work, name, 0, _FIRST_FEW) if getattr(counts, name) else [] for name in _LISTS}
         return views.Board(today=work.today, counts=counts, operators=operators, **lists)
 
 
@@ -201,5 +219,5 @@ def read_board_list(desk: Desk, actor: Actor, name: ListName, query: Mapping[str
     require_role(actor, *BOARD_ROLES)
     page = parse(Paging, query).page
     with desk.reading(actor) as work:
-        items = _LISTS[name](work, slice((page - 1) * PAGE_LENGTH, page * PAGE_LENGTH + 1))
+        items = _listed(work, name, (page - 1) * PAGE_LENGTH, PAGE_LENGTH + 1)
     return views.BoardPage(items=items[:PAGE_LENGTH], next=page + 1 if len(items) > PAGE_LENGTH else None)

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
-from functools import lru_cache
+from functools import partial
 from typing import Annotated, Any
 
 import sqlalchemy as sa
@@ -16,6 +15,7 @@ from actions.commands import RowId, parse
 from actions.complaints.search import CaseSelection, Condition, Search, among_visible, any_row, numbered, unindexed
 from actions.complaints.views import CasePage, CaseSummary
 from actions.desk import Desk, Work
+from actions.scoped import TODAY, USER, Query, Scoped
 from storage.columns import Row, literal
 from storage.directory import Organisation
 from storage.notices import NoticeState
@@ -25,14 +25,13 @@ from storage.tables.outbox import notices
 from workflow.complaint.deadlines import REPLY
 from workflow.roles import Actor, OrganisationKind, Role
 
-Query = sa.Select[*tuple[Any, ...]]
-
 QUEUE_LENGTH = 20
 _FIRST_WINDOW = 128
 WIDEST_WINDOW = 2000
 MOST_EXAMINED = 10_000
 """Filters that are each common but seldom meet would walk every case, so a page stops after this many candidates."""
 
+_IS_REPLY = cases.c.task == REPLY.name
 SUMMARIES = sa.select(
     *cases.c["id", "number", "state", "version", "received_on", "county", "operator_id", "task", "due_on"],
     applicants.c.name.label("applicant_name"),
@@ -48,7 +47,7 @@ class CaseFilter(CaseSelection):
 def summary_of(work: Work, row: Row) -> CaseSummary:
     late = row.due_on is not None and row.due_on < work.today
     return CaseSummary(
-        **row._mapping,
+        **row._asdict(),
         operator=work.directory.name_of(row.operator_id),
         late=late,
         overdue=late and row.task == REPLY.name,
@@ -114,39 +113,58 @@ def _most_urgent(*conditions: Condition) -> Query:
     return SUMMARIES.where(cases.c.id.in_(first.correlate(None))).order_by(*order)
 
 
-def _letters(actor: Actor) -> list[Query]:
-    keeper = notices.c.keeper_id == (actor.organisation_id if actor.role == Role.OPERATOR else None)
+def _held_by(actor: Actor) -> tuple[Condition, Condition]:
+    return cases.c.holder == actor.role, cases.c.holder_id == _own_id(actor)
+
+
+def _own_id(actor: Actor) -> int | None:
+    """The window holds cases and keeps letters as a role, not as an organisation."""
+    return None if actor.role == Role.WINDOW else actor.organisation_id
+
+
+@Scoped
+def _replies(actor: Actor) -> Query:
+    if actor.role == Role.OPERATOR:
+        return _most_urgent(*_held_by(actor), unindexed(_IS_REPLY))
+    return _most_urgent(_IS_REPLY, cases.c.due_on <= TODAY)
+
+
+@Scoped
+def _tasks(actor: Actor) -> Query:
+    return _most_urgent(*_held_by(actor), unindexed(~_IS_REPLY))
+
+
+@Scoped
+def _assigned(actor: Actor) -> Query:
+    handed = cases.c.id.in_(sa.select(assignments.c.case_id).where(assignments.c.user_id == USER))
+    return _most_urgent(handed, among_visible(actor), cases.c.ended_on.is_(None))
+
+
+def _letters(state: NoticeState, actor: Actor) -> Query:
     seen = any_row(cases.c.number == notices.c.subject, among_visible(actor), of=cases)
-    query = (
+    return (
         sa.select(*notices.c["id", "subject", "kind", "party", "state", "created_at"])
-        .where(keeper, seen)
+        .where(notices.c.keeper_id == _own_id(actor), seen, notices.c.state == literal(state))
         .order_by(notices.c.id + 0)  # or PostgreSQL walks every notice in order
         .limit(QUEUE_LENGTH)
     )
-    return [query.where(notices.c.state == literal(state)) for state in (NoticeState.FAILED, NoticeState.TO_POST)]
 
 
-# Building a statement takes longer than running it.
-@lru_cache(maxsize=512)
-def _queue_queries(actor: Actor, today: date) -> tuple[dict[str, Query], list[Query]]:
-    holder_id = None if actor.role == Role.WINDOW else actor.organisation_id
-    mine, is_reply = (cases.c.holder == actor.role, cases.c.holder_id == holder_id), cases.c.task == REPLY.name
-    handed = cases.c.id.in_(sa.select(assignments.c.case_id).where(assignments.c.user_id == actor.user_id))
-    lists = {"assigned": _most_urgent(handed, among_visible(actor), cases.c.ended_on.is_(None))}
-    if actor.role == Role.OPERATOR:
-        lists["replies"] = _most_urgent(*mine, unindexed(is_reply))
-    elif actor.role != Role.AGENCY:
-        lists["replies"] = _most_urgent(is_reply, cases.c.due_on <= today)
-    if actor.role != Role.NCC:
-        lists["tasks"] = _most_urgent(*mine, unindexed(~is_reply))
-    return lists, _letters(actor) if actor.role in (Role.WINDOW, Role.OPERATOR) else []
+_UNSENT = [Scoped(partial(_letters, state)) for state in (NoticeState.FAILED, NoticeState.TO_POST)]
 
 
 def work_queue(desk: Desk, actor: Actor) -> WorkQueue:
     require_role(actor, *CASE_ROLES)
     record_access(desk, actor, Access.LIST)
     with desk.reading(actor) as work:
-        (lists, letters), execute = _queue_queries(actor, work.today), work.connection.execute
-        found = {name: [summary_of(work, row) for row in execute(query)] for name, query in lists.items()}
-        unsent = [row for query in letters for row in execute(query)]
-        return WorkQueue(found.get("replies", []), found.get("tasks", []), unsent, found["assigned"])
+
+        def listed(query: Scoped) -> list[CaseSummary]:
+            return [summary_of(work, row) for row in query.all(work)]
+
+        keeps_letters = actor.role in (Role.WINDOW, Role.OPERATOR)
+        return WorkQueue(
+            replies=[] if actor.role == Role.AGENCY else listed(_replies),
+            tasks=[] if actor.role == Role.NCC else listed(_tasks),
+            letters=[row for query in _UNSENT for row in query.all(work)] if keeps_letters else [],
+            assigned=listed(_assigned),
+        )
