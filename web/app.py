@@ -9,6 +9,7 @@ from types import ModuleType
 
 from anyio import to_thread
 from fastapi import FastAPI
+from fastapi.routing import APIRoute
 from prometheus_client import CollectorRegistry, ProcessCollector
 from starlette.staticfiles import StaticFiles
 
@@ -23,6 +24,7 @@ from web.templating import STATIC
 
 # Each holds a database connection, and more of them would only queue for Python's lock.
 _THREADS = 16
+_BUSIEST = ("", "board", "cases")
 
 
 def _modules(package: ModuleType) -> list[ModuleType]:
@@ -31,6 +33,14 @@ def _modules(package: ModuleType) -> list[ModuleType]:
         importlib.import_module(f"{package.__name__}.{each.name}") for each in pkgutil.iter_modules(package.__path__)
     ]
     return sorted(found, key=lambda module: getattr(module, "LAST", False))
+
+
+def _page_routes(modules: list[ModuleType]) -> list[APIRoute]:
+    """Routes are tried in turn, so the busiest come first. An included router would try each of its own twice."""
+    routes: list[APIRoute] = [route for module in modules for route in module.router.routes]
+    for route in routes:
+        route.include_in_schema = False
+    return sorted(routes, key=lambda route: route.path.split("/")[1] not in _BUSIEST)
 
 
 @asynccontextmanager
@@ -55,14 +65,13 @@ def create_app(desk: Desk, site: Site, *, metrics_token: str | None = None) -> F
     ProcessCollector(registry=app.state.metrics)
     app.include_router(probes.router)
     page_modules = _modules(pages)
-    for module in page_modules:
-        app.include_router(module.router, include_in_schema=False)
+    app.router.routes += _page_routes(page_modules)
+    app.mount("/static", StaticFiles(directory=STATIC))
     for module in _modules(api):
         app.include_router(module.router, prefix="/api/v1", responses=PROBLEMS)
     for attribute in ("NAV", "CASE_PANELS"):
         listed = [each for module in page_modules for each in getattr(module, attribute, ())]
         setattr(app.state, attribute.lower(), sorted(listed, key=lambda each: each.order))
-    app.mount("/static", StaticFiles(directory=STATIC))
     app.add_middleware(SecurityHeaders, https=desk.composer.base_url.startswith("https:"))
     app.add_middleware(Observer, requests=request_histogram(app.state.metrics))
     handle_errors(app)

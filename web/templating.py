@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import jinja2
@@ -11,10 +11,10 @@ import jinja2
 import templates
 from documents.pdf import form_title
 from formats.values import roc_date
-from language import Text
 from language.dates import day_text
 from storage.notices import NOTICE_LABELS
-from workflow.calendar import TAIPEI
+from web.jinja import PageEnvironment
+from workflow.calendar import TAIPEI, taipei_date
 from workflow.complaint.deadlines import TASKS
 from workflow.complaint.states import ACTION_LABELS, HANDLING_LABELS, STATE_LABELS
 from workflow.roles import KIND_LABELS, ROLE_LABELS
@@ -34,32 +34,29 @@ def _options(rows: Iterable[Any]) -> list[tuple[str, str]]:
 
 @cache
 def environment(language: str) -> jinja2.Environment:
+    made = PageEnvironment(language, jinja2.FileSystemLoader(templates.ROOT / "pages"))
+
     def t(zh: str, en: str, **values: Any) -> str:
         phrase = en if language == "en" else zh
-        return phrase.format_map({name: say(value) for name, value in values.items()}) if values else phrase
+        return phrase.format_map({name: made.say(value) for name, value in values.items()}) if values else phrase
 
-    def say(value: Any) -> Any:
-        return value.say(language) if isinstance(value, Text) else "" if value is None else value
+    @lru_cache(maxsize=4096)
+    def date_words(value: date, weekday: bool) -> str:
+        return day_text(value, weekday=weekday).say(language)
 
     def day(value: date | str | None, weekday: bool = True) -> str:
         if isinstance(value, datetime):
-            value = value.astimezone(TAIPEI).date()
+            value = taipei_date(value)
         if not value:
             return ""
-        return day_text(date.fromisoformat(value) if isinstance(value, str) else value, weekday=weekday).say(language)
+        return date_words(date.fromisoformat(value) if isinstance(value, str) else value, weekday)
 
     def moment(value: datetime | None) -> str:
-        return f"{day(value, weekday=False)} {value.astimezone(TAIPEI):%H:%M}" if value else ""
+        if not value:
+            return ""
+        local = value.astimezone(TAIPEI)
+        return f"{date_words(local.date(), False)} {local.hour:02}:{local.minute:02}"
 
-    made = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(templates.ROOT / "pages"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        finalize=say,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        auto_reload=False,
-    )
     labels: Mapping[str, Any] = {
         "ACTIONS": ACTION_LABELS,
         "HANDLINGS": HANDLING_LABELS,
@@ -70,5 +67,5 @@ def environment(language: str) -> jinja2.Environment:
         "TASKS": TASKS,
     }
     made.globals |= {"t": t, "lang": language, "static": static_url, "form_title": form_title, **labels}
-    made.filters |= {"say": say, "day": day, "moment": moment, "roc": roc_date, "options": _options}
+    made.filters |= {"say": made.say, "day": day, "moment": moment, "roc": roc_date, "options": _options}
     return made
