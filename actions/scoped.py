@@ -7,13 +7,14 @@ from typing import Any
 import sqlalchemy as sa
 
 from actions.desk import Work
+from storage.columns import Id
 from storage.prepared import Prepared
 from workflow.roles import Actor, Role
 
 Query = sa.Select[*tuple[Any, ...]]
 
 TODAY = sa.bindparam("today", type_=sa.Date)
-USER = sa.bindparam("user")
+USER = sa.bindparam("user", type_=Id)
 
 
 class Scoped:

@@ -16,7 +16,7 @@ from starlette.staticfiles import StaticFiles
 from actions.desk import Desk
 from web import api, pages, probes
 from web.errors import handle_errors
-from web.headers import SecurityHeaders
+from web.headers import SecurityHeaders, is_https
 from web.observing import Observer, request_histogram
 from web.openapi import PROBLEMS, describe_bodies
 from web.site import Site
@@ -72,7 +72,7 @@ def create_app(desk: Desk, site: Site, *, metrics_token: str | None = None) -> F
     for attribute in ("NAV", "CASE_PANELS"):
         listed = [each for module in page_modules for each in getattr(module, attribute, ())]
         setattr(app.state, attribute.lower(), sorted(listed, key=lambda each: each.order))
-    app.add_middleware(SecurityHeaders, https=desk.composer.base_url.startswith("https:"))
+    app.add_middleware(SecurityHeaders, https=is_https(desk))
     app.add_middleware(Observer, requests=request_histogram(app.state.metrics))
     handle_errors(app)
     describe_bodies(app)

@@ -21,9 +21,10 @@ class Call:
     actor: Actor
 
 
-def _call(
-    request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
-) -> Call:
+Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+
+
+def _call(request: Request, bearer: Bearer) -> Call:
     if bearer is None:
         raise NotSignedIn
     return Call(request.app.state.desk, actor_by_token(request.app.state.desk, bearer.credentials))

@@ -2,12 +2,13 @@
 
 from urllib.parse import quote
 
-from starlette.responses import Response
+from starlette.responses import Response, StreamingResponse
 
+from actions.board.exports import Stream
 from actions.rendering import PDF, Download
 
 
-def disposition(filename: str, *, inline: bool = False) -> dict[str, str]:
+def _disposition(filename: str, *, inline: bool = False) -> dict[str, str]:
     return {
         "Content-Disposition": f"{'inline' if inline else 'attachment'}; filename*=UTF-8''{quote(filename, safe='')}"
     }
@@ -16,4 +17,9 @@ def disposition(filename: str, *, inline: bool = False) -> dict[str, str]:
 def download(file: Download, *, inline: bool | None = None) -> Response:
     """A PDF opens in the browser. Pass ``inline=False`` for one that somebody uploaded."""
     shown = file.media_type == PDF if inline is None else inline
-    return Response(file.content, media_type=file.media_type, headers=disposition(file.filename, inline=shown))
+    return Response(file.content, media_type=file.media_type, headers=_disposition(file.filename, inline=shown))
+
+
+def stream(file: Stream) -> StreamingResponse:
+    """For a file that is sent as it is made."""
+    return StreamingResponse(file.chunks, media_type=file.media_type, headers=_disposition(file.filename))

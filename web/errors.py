@@ -19,7 +19,7 @@ from actions.commands import problems_of
 from language import InvalidInput, Problem, Text
 from storage.database import UNAVAILABLE, Contention
 from web.carrying import carry
-from web.headers import security_headers
+from web.headers import is_https, security_headers
 from web.sign_in_form import sign_in_form
 from web.visit import FormExpired, Visit
 from workflow.refusals import Conflict, Forbidden, NotFound, NotSignedIn, Refusal, TooLarge, TooManyRequests
@@ -169,8 +169,7 @@ def _unavailable(request: Request, error: Exception) -> Response:
 def _last_resort(request: Request, _: Exception) -> Response:
     """Runs outside every middleware, so it adds the headers itself."""
     response = _answer(request, 500, "internal_error", _BROKEN)
-    https = request.app.state.desk.composer.base_url.startswith("https:")
-    response.raw_headers.extend(security_headers(https=https).items())
+    response.raw_headers.extend(security_headers(https=is_https(request.app.state.desk)).items())
     return response
 
 

@@ -2,6 +2,8 @@
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from actions.desk import Desk
+
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -13,6 +15,10 @@ _ALWAYS = {
     b"x-frame-options": b"DENY",
 }
 _OVER_HTTPS = {b"strict-transport-security": b"max-age=31536000"}
+
+
+def is_https(desk: Desk) -> bool:
+    return desk.composer.base_url.startswith("https:")
 
 
 def security_headers(*, https: bool, lasting: bool = False) -> dict[bytes, bytes]:

@@ -28,11 +28,12 @@ def takes(model: type[BaseModel]) -> dict[str, Any]:
     return {"requestBody": {"required": required, "content": {"application/json": _schema_of(model)}}}
 
 
-def gives(media_type: str) -> dict[int | str, dict[str, Any]]:
+def gives(*media_types: str) -> dict[int | str, dict[str, Any]]:
     """For the ``responses`` of a route that answers with a file."""
-    return {200: {"content": {media_type: {"schema": {"type": "string", "format": "binary"}}}}}
+    return {200: {"content": {each: {"schema": {"type": "string", "format": "binary"}} for each in media_types}}}
 
 
+ANY_FILE = gives("application/octet-stream")
 PROBLEMS: dict[int | str, dict[str, Any]] = {
     status: {"description": meaning, "content": {PROBLEM_JSON: _schema_of(ProblemDetails)}}
     for status, meaning in {

@@ -2,10 +2,8 @@
 
 import hmac
 from collections.abc import Iterator
-from typing import Annotated
 
-from fastapi import APIRouter, Depends, Request, Response
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
@@ -15,6 +13,7 @@ from actions.access import require_role
 from actions.accounts.sessions import actor_by_token
 from actions.desk import Desk
 from actions.vitals import is_ready, read_vitals
+from web.call import Bearer
 from web.openapi import PROBLEMS
 from workflow.refusals import NotSignedIn
 from workflow.roles import Role
@@ -69,9 +68,7 @@ def readyz(request: Request) -> Response:
     response_class=Response,
     responses={200: {"content": {"text/plain": {}}}, 401: PROBLEMS[401], 403: PROBLEMS[403]},
 )
-def metrics(
-    request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
-) -> Response:
+def metrics(request: Request, bearer: Bearer) -> Response:
     """For Prometheus. Takes `EMFDESK_METRICS_TOKEN`, or the API token of an administrator or of NCC."""
     state = request.app.state
     if bearer is None:

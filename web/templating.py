@@ -10,6 +10,7 @@ import jinja2
 
 import templates
 from documents.pdf import form_title
+from formats.addresses import COUNTIES
 from formats.values import roc_date
 from language.dates import day_text
 from storage.notices import NOTICE_LABELS
@@ -59,6 +60,7 @@ def environment(language: str) -> jinja2.Environment:
 
     labels: Mapping[str, Any] = {
         "ACTIONS": ACTION_LABELS,
+        "COUNTY_OPTIONS": [(each, each) for each in COUNTIES],
         "HANDLINGS": HANDLING_LABELS,
         "KINDS": KIND_LABELS,
         "NOTICE_STATES": NOTICE_LABELS,

@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Annotated, Any
 from urllib.parse import quote, unquote
@@ -12,6 +13,7 @@ from urllib.parse import quote, unquote
 from fastapi import Depends, Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
+from actions.access import CASE_ROLES
 from actions.accounts.credentials import digest, new_secret
 from actions.accounts.sessions import Session, resume_session
 from actions.accounts.two_step import EnrolFirst
@@ -22,10 +24,12 @@ from language import LANGUAGES, InvalidInput, Language, Problem, Text
 from web.bodies import read_form
 from web.call import client_of
 from web.forms import Form, UploadedFile
+from web.headers import is_https
 from web.site import NavItem, Site
 from web.templating import environment
+from workflow.calendar import taipei_date
 from workflow.refusals import Conflict, Forbidden, NotSignedIn, TooManyRequests
-from workflow.roles import ROLE_LABELS, Actor, Role
+from workflow.roles import Actor
 
 SESSION_COOKIE, VISITOR_COOKIE = "emfdesk_session", "emfdesk_visitor"
 LANGUAGE_COOKIE, FLASH_COOKIE = "emfdesk_language", "emfdesk_flash"
@@ -112,6 +116,10 @@ class Visit:
             chosen = self.session.language
         return "en" if chosen == "en" else "zh"
 
+    @cached_property
+    def today(self) -> date:
+        return taipei_date(self.desk.clock())
+
     @property
     def client(self) -> str:
         """Whom a rate limit counts."""
@@ -179,8 +187,7 @@ class Visit:
         return response
 
     def set_cookie(self, response: Response, name: str, value: str, max_age_s: int | None = None) -> None:
-        secure = self.desk.composer.base_url.startswith("https:")
-        response.set_cookie(name, value, max_age=max_age_s, httponly=True, samesite="lax", secure=secure)
+        response.set_cookie(name, value, max_age=max_age_s, httponly=True, samesite="lax", secure=is_https(self.desk))
 
     def keep_language(self, response: Response, language: str) -> None:
         self.set_cookie(response, LANGUAGE_COOKIE, language, 365 * 24 * 3600)
@@ -195,20 +202,15 @@ class Visit:
         session, path, items = self.session, self.request.scope["path"], self.nav_items()
         here = max((i.href for i in items if f"{path}/".startswith(f"{i.href}/")), key=len, default=None)
         return {
-            "actor": session
-            and {
-                "name": session.actor.name,
-                "role": session.actor.role,
-                "role_label": ROLE_LABELS[session.actor.role],
-                "organisation_name": session.organisation_name,
-            },
+            "actor": session and session.actor,
+            "organisation_name": session and session.organisation_name,
             "nav": [_Link(item.label, item.href, item.href == here) for item in items],
             "csrf": self.csrf,
             "path": self.path,
             "flash": self._flash(),
             "banners": [_NO_MAIL_SERVER] if session and not self.site.mail_configured else [],
             "demo": self.site.demo is not None,
-            "search": bool(session and session.actor.role in (Role.WINDOW, Role.OPERATOR, Role.AGENCY, Role.NCC)),
+            "search": bool(session and session.actor.role in CASE_ROLES),
         }
 
 

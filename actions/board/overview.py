@@ -49,7 +49,8 @@ _LAST_CHASE = (
 
 
 class Paging(Command):
-    page: Annotated[int, Field(ge=1, le=10_000)] = 1
+    cursor: Annotated[int, Field(ge=1, le=10_000)] = 1
+    """The ``next`` of the page before."""
 
 
 def _stretch(ordered: Query) -> Query:
@@ -211,13 +212,15 @@ def read_board(desk: Desk, actor: Actor) -> views.Board:
             due_today=sum(each.due_today for each in operators),
             past_target=unassigned + sum(each.past_target for each in operators),
         )
-        lists = {name: _listed(work, name, 0, _FIRST_FEW) if getattr(counts, name) else [] for name in _LISTS}
+        lists: dict[str, Any] = {
+            name: _listed(work, name, 0, _FIRST_FEW) if getattr(counts, name) else [] for name in _LISTS
+        }
         return views.Board(today=work.today, counts=counts, operators=operators, **lists)
 
 
 def read_board_list(desk: Desk, actor: Actor, name: ListName, query: Mapping[str, Any]) -> views.BoardPage:
     require_role(actor, *BOARD_ROLES)
-    page = parse(Paging, query).page
+    page = parse(Paging, query).cursor
     with desk.reading(actor) as work:
         items = _listed(work, name, (page - 1) * PAGE_LENGTH, PAGE_LENGTH + 1)
-    return views.BoardPage(items=items[:PAGE_LENGTH], next=page + 1 if len(items) > PAGE_LENGTH else None)
+    return views.BoardPage(items=items[:PAGE_LENGTH], next=str(page + 1) if len(items) > PAGE_LENGTH else None)

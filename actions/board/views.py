@@ -64,8 +64,8 @@ BoardItems = list[DueReply] | list[OpenExceedance] | list[MeasurementItem]
 
 class BoardPage(BaseModel):
     items: BoardItems
-    next: int | None
-    """Pass it as ``page``."""
+    next: str | None
+    """Pass it as ``cursor`` for the next page."""
 
 
 class Board(BaseModel):

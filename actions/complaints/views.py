@@ -151,6 +151,9 @@ class CaseView(CaseStatus):
     satisfaction: int | None
     """From 1 to 5. Only for the window, NCC and the applicant."""
 
+    def offer(self, action: str) -> Offer | None:
+        return next((each for each in self.offers if each.action == action), None)
+
 
 class CaseSummary(CaseStatus):
     received_on: date

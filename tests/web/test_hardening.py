@@ -91,3 +91,8 @@ def test_odd_cookies_hosts_and_paths_are_no_fault(lite):
     assert pages.get("/sign-in", headers={"Host": "["}).status_code == 200
     for path in ("/%00", "/static/%00", "/password/%00", "/password/%ff", "/static/" + "a" * 300):
         assert pages.get(path).status_code == 404
+
+
+@pytest.mark.parametrize("folder", ["people", "organisations"])
+def test_an_id_too_long_to_be_a_number_is_not_found(lite, folder):
+    assert lite.pages("admin").get(f"/{folder}/{'9' * 5000}").status_code == 404

@@ -8,7 +8,7 @@ from actions.measurements import applications
 from actions.measurements.applications import AccreditationApplication, AccreditationPapers
 from web.call import Body, BodyWithFiles, Caller, PathId
 from web.downloads import download
-from web.openapi import gives, takes
+from web.openapi import ANY_FILE, takes
 
 router = APIRouter(prefix="/accreditations", tags=["accreditation"])
 
@@ -45,11 +45,7 @@ def read_application(call: Caller, application_id: PathId) -> AccreditationAppli
     return applications.read_application(call.desk, call.actor, application_id)
 
 
-@router.get(
-    "/applications/{application_id}/files/{sha256}",
-    response_class=Response,
-    responses=gives("application/octet-stream"),
-)
+@router.get("/applications/{application_id}/files/{sha256}", response_class=Response, responses=ANY_FILE)
 def application_file(call: Caller, application_id: PathId, sha256: str) -> Response:
     return download(applications.download_paper(call.desk, call.actor, application_id, sha256), inline=False)
 

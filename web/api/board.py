@@ -1,6 +1,6 @@
 """NCC's board and its actions, the statistics, and exports."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
@@ -20,15 +20,10 @@ from actions.complaints.views import CaseView
 from actions.rendering import PDF
 from language import Language
 from web.call import Body, Caller
-from web.downloads import download
+from web.downloads import download, stream
 from web.openapi import gives, takes
-from web.streams import stream
 
 router = APIRouter(tags=["board"])
-
-_SHEETS: dict[int | str, dict[str, Any]] = {
-    200: {"content": {kind: gives(kind)[200]["content"][kind] for kind in MEDIA_TYPES.values()}}
-}
 
 
 class ExportQuery(CaseSelection):
@@ -94,7 +89,7 @@ def monthly(call: Caller, wanted: Annotated[MonthlyFilter, Query()]) -> Response
     return download(monthly_report(call.desk, call.actor, wanted.model_dump()))
 
 
-@router.get("/exports/cases.{sheet_format}", response_class=Response, responses=_SHEETS)
+@router.get("/exports/cases.{sheet_format}", response_class=Response, responses=gives(*MEDIA_TYPES.values()))
 def export(call: Caller, sheet_format: SheetFormat, wanted: Annotated[ExportQuery, Query()]) -> Response:
     """Every case that the same filters find at ``/cases``."""
     query = wanted.model_dump(exclude={"language"})

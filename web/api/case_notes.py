@@ -5,13 +5,13 @@ from fastapi import APIRouter, Response
 from actions.applicants.correcting import correct_applicant
 from actions.applicants.relinking import receipt, replace_link
 from actions.assignments import Assignment, assign, colleagues_for
-from actions.commands import Email, Line, Name, Phone, parse
+from actions.commands import Email, Line, Name, Phone
 from actions.complaints.reading import read_case
 from actions.complaints.views import CaseView, Colleague
 from actions.notes import Note, add_note, download_attachment
 from actions.rendering import PDF
 from language import Language
-from web.api.cases import Versioned
+from web.api.cases import Versioned, take_version
 from web.attachments import attachment
 from web.call import Body, BodyWithFiles, Caller, IdempotencyKey, PathId
 from web.downloads import download
@@ -55,7 +55,7 @@ def hand_over(call: Caller, number: str, body: Body) -> CaseView:
 @router.patch("/applicant", openapi_extra=takes(ApplicantCorrection))
 def correct_details(call: Caller, number: str, body: Body) -> CaseView:
     """For the window and NCC. Sibling cases change too, and notices not yet delivered go to the new address."""
-    version = parse(Versioned, {"version": body.pop("version", None)}).version
+    version = take_version(body)
     correct_applicant(call.desk, call.actor, number, body, version=version)
     return read_case(call.desk, call.actor, number)
 

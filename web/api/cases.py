@@ -27,6 +27,10 @@ class Versioned(Command):
     """The action is refused if the case's version is no longer this."""
 
 
+def take_version(body: dict[str, Any]) -> int | None:
+    return parse(Versioned, {"version": body.pop("version", None)}).version
+
+
 @router.post("", status_code=201, openapi_extra=takes(Log))
 def log(call: Caller, body: Body, response: Response, key: IdempotencyKey = None) -> CaseView:
     number = log_case(call.desk, call.actor, body, key=key)
@@ -63,7 +67,7 @@ def posted(call: Caller, number: str, notice_id: PathId) -> CaseView:
 
 def _endpoint(action: str) -> Callable[..., Any]:
     def act(call: Caller, number: str, body: BodyWithFiles, key: IdempotencyKey = None) -> CaseView | CaseStatus:
-        version = parse(Versioned, {"version": body.pop("version", None)}).version
+        version = take_version(body)
         perform(call.desk, call.actor, number, action, body, version=version, key=key)
         return read_after_acting(call.desk, call.actor, number)
 

@@ -9,10 +9,9 @@ from actions.measurements.equipment import InstrumentDetails, NewInstrument
 from storage.equipment import Engineer, Instrument
 from web.call import Body, BodyWithFiles, Caller, PathId
 from web.downloads import download
-from web.openapi import gives, takes
+from web.openapi import ANY_FILE, takes
 
 router = APIRouter(tags=["equipment"])
-_A_FILE = gives("application/octet-stream")
 
 
 @router.post("/measurement-files", status_code=201, openapi_extra=takes(files.NewFile))
@@ -20,7 +19,7 @@ def upload_measurement_file(call: Caller, body: BodyWithFiles) -> files.Uploaded
     return files.upload_file(call.desk, call.actor, body)
 
 
-@router.get("/measurement-files/{sha256}", response_class=Response, responses=_A_FILE)
+@router.get("/measurement-files/{sha256}", response_class=Response, responses=ANY_FILE)
 def measurement_file(call: Caller, sha256: str) -> Response:
     """One that the caller's organisation uploaded."""
     return download(files.download_own_file(call.desk, call.actor, sha256), inline=False)
@@ -70,7 +69,7 @@ def void_calibration(call: Caller, instrument_id: PathId, calibration_id: PathId
     return read_instrument(call, instrument_id)
 
 
-@router.get("/instruments/{instrument_id}/files/{sha256}", response_class=Response, responses=_A_FILE)
+@router.get("/instruments/{instrument_id}/files/{sha256}", response_class=Response, responses=ANY_FILE)
 def calibration_file(call: Caller, instrument_id: PathId, sha256: str) -> Response:
     return download(calibrating.download_calibration_file(call.desk, call.actor, instrument_id, sha256), inline=False)
 
@@ -92,6 +91,6 @@ def change_engineer(call: Caller, engineer_id: PathId, body: BodyWithFiles) -> E
     return engineers.read_engineer(call.desk, call.actor, engineer_id)
 
 
-@router.get("/engineers/{engineer_id}/certificate", response_class=Response, responses=_A_FILE)
+@router.get("/engineers/{engineer_id}/certificate", response_class=Response, responses=ANY_FILE)
 def engineer_certificate(call: Caller, engineer_id: PathId) -> Response:
     return download(engineers.download_qualification(call.desk, call.actor, engineer_id), inline=False)

@@ -9,7 +9,7 @@ from actions.mailroom import failed_work, mending, undelivered, unfiled
 from actions.mailroom.undelivered import NoticeFilter, NoticePage, UndeliveredNotice
 from web.call import Body, Caller, PathId
 from web.downloads import download
-from web.openapi import gives, takes
+from web.openapi import ANY_FILE, takes
 
 router = APIRouter(tags=["notices"])
 
@@ -52,9 +52,7 @@ def list_unfiled_mail(call: Caller) -> list[unfiled.UnfiledMail]:
     return unfiled.list_unfiled(call.desk, call.actor)
 
 
-@router.get(
-    "/unfiled-mail/{mail_id}/files/{file_id}", response_class=Response, responses=gives("application/octet-stream")
-)
+@router.get("/unfiled-mail/{mail_id}/files/{file_id}", response_class=Response, responses=ANY_FILE)
 def download_unfiled_file(call: Caller, mail_id: PathId, file_id: PathId) -> Response:
     return download(unfiled.download_unfiled(call.desk, call.actor, mail_id, file_id), inline=False)
 

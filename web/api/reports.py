@@ -12,7 +12,7 @@ from actions.measurements.traces import TraceView
 from formats.spreadsheets import XLSX_MEDIA_TYPE
 from web.call import BodyWithFiles, Caller
 from web.downloads import download
-from web.openapi import gives, takes
+from web.openapi import ANY_FILE, gives, takes
 
 router = APIRouter(tags=["reports"])
 Reporting = Literal["report", "revise", "self_measure"]
@@ -54,9 +54,7 @@ def list_reports(call: Caller, number: str) -> list[filed.FiledReport]:
     return filed.list_reports(call.desk, call.actor, number)
 
 
-@router.get(
-    "/cases/{number}/reports/files/{sha256}", response_class=Response, responses=gives("application/octet-stream")
-)
+@router.get("/cases/{number}/reports/files/{sha256}", response_class=Response, responses=ANY_FILE)
 def report_file(call: Caller, number: str, sha256: str) -> Response:
     return download(filed.download_report_file(call.desk, call.actor, number, sha256), inline=False)
 

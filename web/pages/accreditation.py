@@ -12,7 +12,6 @@ from web.measurement_files import take_uploads
 from web.pages.equipment import library_of
 from web.site import NavItem
 from web.visit import FORM_METHODS, Page, Visit
-from workflow.calendar import taipei_date
 from workflow.roles import Role
 
 router = APIRouter(prefix="/accreditation")
@@ -70,7 +69,7 @@ def application_page(visit: Page, application_id: PathId) -> Response:
     if visit.is_post:
         with visit.refusals():
             return visit.redirect(f"/accreditation/applications/{application_id}", _decide(visit, application_id))
-    return visit.render("measurements/application.html", application=application, today=taipei_date(visit.desk.clock()))
+    return visit.render("measurements/application.html", application=application, today=visit.today)
 
 
 @router.get("/applications/{application_id}/files/{sha256}")

@@ -8,7 +8,8 @@ from fastapi import APIRouter, Response
 from actions.board.attendance import is_coming, record_attendance
 from actions.board.chasing import can_be_chased, chase_case, chase_operator
 from actions.board.follow_up import exceedances_of, record_follow_up
-from actions.board.overview import ListName, read_board, read_board_list
+from actions.board.overview import ListName, Paging, read_board, read_board_list
+from actions.commands import parse
 from actions.complaints.reading import read_case
 from actions.complaints.views import CaseView
 from actions.mailroom.undelivered import MOST_COUNTED
@@ -30,14 +31,14 @@ NAV = [
 def _chase_panel(visit: Visit, case: CaseView) -> dict[str, Any] | None:
     if visit.actor.role != Role.NCC or not case.task:
         return None
-    today = taipei_date(visit.desk.clock())
+    today = visit.today
     steps = [event for event in case.history if event.action in ("chased", "dispatch", "transfer")]
     chased_today = bool(steps) and steps[-1].action == "chased" and taipei_date(steps[-1].at) == today
     return {"chased_today": chased_today} if can_be_chased(case.task.holder, case.task.due_on, today) else None
 
 
 def _attendance_panel(visit: Visit, case: CaseView) -> dict[str, Any] | None:
-    coming = case.measurement and is_coming(case.measurement, taipei_date(visit.desk.clock()))
+    coming = case.measurement and is_coming(case.measurement, visit.today)
     return {} if coming and visit.actor.role == Role.NCC and not case.erased_on else None
 
 
@@ -63,9 +64,10 @@ def board(visit: Page) -> Response:
 
 @router.get("/board/lists/{name}")
 def board_list(visit: Page, name: ListName) -> Response:
-    found = read_board_list(visit.desk, visit.actor, name, {"page": visit.form.value("page")})
-    number = int(visit.form.value("page")) if visit.form.value("page").isdecimal() else 1
-    return visit.render("board/list.html", name=name, found=found, number=number, today=taipei_date(visit.desk.clock()))
+    cursor = visit.form.value("cursor")
+    found = read_board_list(visit.desk, visit.actor, name, {"cursor": cursor})
+    number = parse(Paging, {"cursor": cursor}).cursor
+    return visit.render("board/list.html", name=name, found=found, number=number, today=visit.today)
 
 
 def _one_click(visit: Visit, act: Callable[[], Text]) -> Response:

@@ -8,7 +8,6 @@ from fastapi import APIRouter, Response
 from actions.access import require_role
 from actions.calendar.keeping import CalendarChange, enter_closure, import_calendar, remove_closure
 from actions.calendar.years import FIRST_YEAR, LAST_YEAR, calendar_year, count_deadline, read_closure
-from formats.addresses import COUNTIES
 from language import InvalidInput, Text
 from web.call import PathId
 from web.site import NavItem
@@ -18,8 +17,6 @@ from workflow.roles import Role
 
 router = APIRouter(prefix="/calendar")
 NAV = [NavItem(58, Text("辦公日曆", "Calendar"), "/calendar", (Role.NCC,))]
-
-_COUNTY_OPTIONS = [(county, county) for county in COUNTIES]
 
 
 def _previewing(visit: Visit) -> dict[str, Any]:
@@ -44,9 +41,7 @@ def year_page(visit: Page) -> Response:
                 visit.desk, visit.actor, {name: form.value(name) for name in ("dispatched", "county")}
             )
     others = [each for each in (year.year - 1, year.year, year.year + 1) if FIRST_YEAR <= each <= LAST_YEAR]
-    return visit.render(
-        "calendar/year.html", year=year, others=others, count=count, counties=_COUNTY_OPTIONS, WEEKEND=WEEKEND
-    )
+    return visit.render("calendar/year.html", year=year, others=others, count=count, WEEKEND=WEEKEND)
 
 
 def _closure_body(visit: Visit) -> dict[str, Any]:
@@ -69,7 +64,7 @@ def new_closure(visit: Page) -> Response:
             if change.applied:
                 return _applied(visit, change, Text("已登錄停止上班。", "The closure is entered."))
             return visit.render("calendar/closure_preview.html", change=change)
-    return visit.render("calendar/closure.html", counties=_COUNTY_OPTIONS)
+    return visit.render("calendar/closure.html")
 
 
 @router.api_route("/closures/{closure_id}/remove", methods=FORM_METHODS)

@@ -94,7 +94,7 @@ def dispatch(visit: Page, number: str) -> Response:
             perform(visit.desk, actor, number, "dispatch", body, version=form.version, key=form.key)
             return visit.redirect(f"/cases/{number}", Text("已派單。", "Dispatched."))
     case = read_case(visit.desk, actor, number)
-    offer = next((offer for offer in case.offers if offer.action == "dispatch"), None)
+    offer = case.offer("dispatch")
     if offer is None and not _is_sent(visit):
         return visit.redirect(f"/cases/{number}")
     if not visit.is_post:

@@ -13,7 +13,6 @@ from language import Text
 from web.call import PathId
 from web.downloads import download
 from web.visit import FORM_METHODS, Page, Visit
-from workflow.calendar import taipei_date
 from workflow.complaint.flow import FLOW
 from workflow.complaint.progress import progress
 from workflow.complaint.states import EVENT_LABELS
@@ -40,7 +39,7 @@ def case_page(visit: Page, number: str) -> Response:
         steps=steps,
         panels=_panels(visit, case),
         EVENTS=EVENT_LABELS,
-        today=taipei_date(visit.desk.clock()),
+        today=visit.today,
     )
 
 
@@ -86,8 +85,8 @@ def action_page(visit: Page, number: str, action: str) -> Response:
         with visit.refusals(field_of=_FIELD_OF_CONFLICT.get):
             return _carry_out(visit, number, action)
     case = read_case(visit.desk, actor, number)
-    offer = next((offer for offer in case.offers if offer.action == action), None)
-    if not visit.is_post and (offer is None or case.erased_on):
+    offer = case.offer(action)
+    if not visit.is_post and offer is None:
         # A link in an old mail leads here.
         return visit.redirect(f"/cases/{number}")
     form.version = case.version

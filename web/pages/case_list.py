@@ -11,10 +11,9 @@ from actions.board.exports import SheetFormat, export_cases
 from actions.complaints.lists import case_numbered, list_cases, operators_to_filter_by
 from actions.complaints.search import CaseSelection
 from actions.complaints.views import CasePage, CaseView
-from formats.addresses import COUNTIES
 from language import Text
+from web.downloads import stream
 from web.site import CasePanel, NavItem
-from web.streams import stream
 from web.visit import Page, Visit
 
 router = APIRouter()
@@ -59,7 +58,6 @@ def case_list(visit: Page) -> Response:
         previous=_page_url(selection, trail[:-1]) if trail else None,
         following=_page_url(selection, [*trail, found.next]) if found and found.next else None,
         operators=operators_to_filter_by(visit.desk, actor),
-        counties=[(each, each) for each in COUNTIES],
         page_length=PAGE_LENGTH,
     )
 

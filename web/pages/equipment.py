@@ -14,7 +14,6 @@ from web.downloads import download
 from web.measurement_files import refer_to_upload
 from web.site import NavItem
 from web.visit import FORM_METHODS, Page, Visit
-from workflow.calendar import taipei_date
 from workflow.roles import Role
 
 router = APIRouter()
@@ -34,7 +33,7 @@ def library_of(visit: Visit, organisation_id: int | None) -> dict[str, Any]:
         "instruments": [e for e in equipment.list_instruments(desk, actor) if e.organisation_id == organisation_id],
         "engineers": staff and [each for each in staff if each.organisation_id == organisation_id],
         "kinds": INSTRUMENT_KINDS,
-        "today": taipei_date(desk.clock()),
+        "today": visit.today,
     }
 
 
@@ -66,7 +65,7 @@ def instrument_page(visit: Page, instrument_id: PathId) -> Response:
         tables={each: calibrating.read_table(desk, actor, instrument_id, each, visit.language) for each in plotted},
         editable=actor.role in MEASURERS,
         kinds=INSTRUMENT_KINDS,
-        today=taipei_date(desk.clock()),
+        today=visit.today,
     )
 
 

@@ -6,7 +6,6 @@ from actions.complaints.lists import QUEUE_LENGTH, work_queue
 from language import LANGUAGES, Text
 from web.site import NavItem
 from web.visit import Page
-from workflow.calendar import taipei_date
 from workflow.refusals import NotFound
 from workflow.roles import Role
 
@@ -20,8 +19,7 @@ def home(visit: Page) -> Response:
     first = next((item.href for item in visit.nav_items()), "/account")
     if first != "/":
         return visit.redirect(first)
-    today = taipei_date(visit.desk.clock())
-    return visit.render("home.html", queue=work_queue(visit.desk, actor), most=QUEUE_LENGTH, today=today)
+    return visit.render("home.html", queue=work_queue(visit.desk, actor), most=QUEUE_LENGTH, today=visit.today)
 
 
 @router.get("/language/{language}")

@@ -53,7 +53,7 @@ def add(visit: Page) -> Response:
     return visit.render("registry/organisation.html", organisation=None)
 
 
-@router.api_route("/{organisation_id:int}", methods=FORM_METHODS)
+@router.api_route("/{organisation_id}", methods=FORM_METHODS)
 def change(visit: Page, organisation_id: PathId) -> Response:
     require_role(visit.actor, Role.ADMIN)
     with visit.desk.reading(visit.actor) as work:
@@ -67,7 +67,7 @@ def change(visit: Page, organisation_id: PathId) -> Response:
     return visit.render("registry/organisation.html", organisation=organisation)
 
 
-@router.api_route("/{organisation_id:int}/contacts", methods=FORM_METHODS)
+@router.api_route("/{organisation_id}/contacts", methods=FORM_METHODS)
 def contacts(visit: Page, organisation_id: PathId) -> Response:
     with visit.desk.reading(visit.actor) as work:
         organisation = open_organisation(work, organisation_id)
@@ -82,12 +82,12 @@ def contacts(visit: Page, organisation_id: PathId) -> Response:
     return visit.render("registry/contacts.html", organisation=organisation, filed=filed)
 
 
-@router.get("/{organisation_id:int}/contacts/filed/{revision}")
+@router.get("/{organisation_id}/contacts/filed/{revision}")
 def filed_contact_list(visit: Page, organisation_id: PathId, revision: PathId) -> Response:
     return download(filed_list_form(visit.desk, visit.actor, organisation_id, revision))
 
 
-@router.api_route("/{organisation_id:int}/merger", methods=FORM_METHODS)
+@router.api_route("/{organisation_id}/merger", methods=FORM_METHODS)
 def merger(visit: Page, organisation_id: PathId) -> Response:
     holdings = preview_merger(visit.desk, visit.actor, organisation_id)
     if visit.is_post:

@@ -93,7 +93,7 @@ def _person_page(visit: Visit, user_id: int, form: Form, *, fill: bool = True, l
     )
 
 
-@router.api_route("/{user_id:int}", methods=FORM_METHODS)
+@router.api_route("/{user_id}", methods=FORM_METHODS)
 def person(visit: Page, user_id: PathId) -> Response:
     if visit.is_post:
         with visit.refusals():
@@ -109,13 +109,13 @@ def _do(visit: Visit, user_id: int, action: Callable[[Desk, Actor, int], None], 
     return _person_page(visit, user_id, visit.form)
 
 
-@router.post("/{user_id:int}/send-link")
+@router.post("/{user_id}/send-link")
 def send_link(visit: Page, user_id: PathId) -> Response:
     done = Text("已排入寄送，先前的連結都已失效。", "The mail is queued, and earlier links no longer work.")
     return _do(visit, user_id, standing.send_password_link, done)
 
 
-@router.post("/{user_id:int}/show-link")
+@router.post("/{user_id}/show-link")
 def show_link(visit: Page, user_id: PathId) -> Response:
     link = None
     with visit.refusals():
@@ -123,16 +123,16 @@ def show_link(visit: Page, user_id: PathId) -> Response:
     return _person_page(visit, user_id, visit.form, link=link)
 
 
-@router.post("/{user_id:int}/reset-two-step")
+@router.post("/{user_id}/reset-two-step")
 def reset_two_step(visit: Page, user_id: PathId) -> Response:
     return _do(visit, user_id, standing.reset_two_step, Text("兩步驟驗證已重設。", "Two-step sign-in is reset."))
 
 
-@router.post("/{user_id:int}/deactivate")
+@router.post("/{user_id}/deactivate")
 def deactivate(visit: Page, user_id: PathId) -> Response:
     return _do(visit, user_id, standing.deactivate, Text("帳號已停用。", "The account is deactivated."))
 
 
-@router.post("/{user_id:int}/reactivate")
+@router.post("/{user_id}/reactivate")
 def reactivate(visit: Page, user_id: PathId) -> Response:
     return _do(visit, user_id, standing.reactivate, Text("帳號已恢復。", "The account is active again."))

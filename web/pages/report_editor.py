@@ -142,7 +142,7 @@ def _editor(action: str) -> Callable[[Page, str], Response]:
         if visit.is_post and (done := _submit(visit, number, action, body)):
             return done
         case = read_case(desk, actor, number)
-        if not visit.is_post and all(offer.action != action for offer in case.offers):
+        if not visit.is_post and case.offer(action) is None:
             # A link in an old mail leads here.
             return visit.redirect(f"/cases/{number}")
         editor = open_editor(desk, actor, number, action)

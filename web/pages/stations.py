@@ -14,7 +14,6 @@ from language import Text
 from storage.directory import Organisation
 from web.site import NavItem
 from web.visit import FORM_METHODS, Page, Visit
-from workflow.calendar import taipei_date
 from workflow.roles import OrganisationKind, Role
 
 router = APIRouter(prefix="/stations")
@@ -66,5 +65,5 @@ def change(visit: Page, code: str) -> Response:
 
 @router.get("/{code:path}")
 def station_page(visit: Page, code: str) -> Response:
-    station, today = read_station(visit.desk, visit.actor, code), taipei_date(visit.desk.clock())
-    return visit.render("registry/station.html", station=station, services=SERVICE_LABELS, today=today)
+    station = read_station(visit.desk, visit.actor, code)
+    return visit.render("registry/station.html", station=station, services=SERVICE_LABELS, today=visit.today)

@@ -18,10 +18,10 @@ from documents.charts.statistics import (
     percent,
     statistics_chart,
 )
-from formats.addresses import COUNTIES
 from language import Language, Text
 from web.downloads import download
 from web.visit import Page
+from workflow.roles import Role
 
 router = APIRouter(prefix="/board/statistics")
 
@@ -62,11 +62,12 @@ def _table_and_charts(found: Statistics, by: str, language: Language) -> dict[st
 def statistics(visit: Page) -> Response:
     form, actor = visit.form, visit.actor
     query = {name: value for name in StatisticsFilter.model_fields if (value := form.value(name))}
-    by = form.value("by") if form.value("by") in _GROUPINGS else "month" if actor.role == "operator" else "operator"
+    usual = "month" if actor.role == Role.OPERATOR else "operator"
+    by = form.value("by") if form.value("by") in _GROUPINGS else usual
     shown: dict[str, Any] = {"found": None}
     with visit.refusals():
         found = read_statistics(visit.desk, actor, query)
-        shown = {"found": found, **_table_and_charts(found, by, "en" if visit.language == "en" else "zh")}
+        shown = {"found": found, **_table_and_charts(found, by, visit.language)}
     operators = operators_to_filter_by(visit.desk, actor)
     words: dict[str, Any] = {"groupings": _GROUPINGS, "handlings": SHORT_HANDLINGS, "month_text": month_text}
     words |= {"percent": percent, "one_decimal": one_decimal}
@@ -75,7 +76,6 @@ def statistics(visit: Page) -> Response:
         by=by,
         query=query,
         operators=operators,
-        counties=[(each, each) for each in COUNTIES],
         **shown,
         **words,
     )
