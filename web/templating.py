@@ -63,6 +63,7 @@ def environment(language: str) -> jinja2.Environment:
         "COUNTY_OPTIONS": [(each, each) for each in COUNTIES],
         "HANDLINGS": HANDLING_LABELS,
         "KINDS": KIND_LABELS,
+        "LANGUAGE_OPTIONS": [("zh", "中文"), ("en", "English")],
         "NOTICE_STATES": NOTICE_LABELS,
         "ROLES": ROLE_LABELS,
         "STATES": STATE_LABELS,

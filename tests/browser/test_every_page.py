@@ -33,7 +33,8 @@ DROP_REPEATS = """() => {
 """axe's time goes by the number of elements, and a row with the markup of an earlier one tells it nothing new."""
 UNSTICK = """() =>
   document.querySelectorAll(".report-bar, .call-log-send").forEach((bar) => bar.style.position = "static")"""
-"""Whatever happens to lie half under a sticky bar would count as too small a target, though it scrolls clear."""
+"""Whatever happens to lie half under a sticky bar would count as too small a target, though it scrolls clear:
+see test_sticky_bars.py."""
 
 
 def kind_of(address, routes):

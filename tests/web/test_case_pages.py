@@ -1,9 +1,10 @@
 import html
+from datetime import datetime
 
 import pytest
 
 from tests.support.office import example
-from workflow.complaint.states import State
+from workflow.complaint.states import EVENT_LABELS, State
 
 CALL = {
     "applicant.name": "示範申請人",
@@ -83,3 +84,17 @@ def test_every_action_on_offer_has_its_page_in_both_languages(lite, state):
             for offer in lite.read(number, who).offers:
                 page = pages.get(f"/cases/{number}/{offer.action}")
                 assert page.status_code == 200 and offer.label.say(language) in html.unescape(page.text)
+
+
+def test_the_list_marks_a_reply_that_is_due_today(lite):
+    due_on = lite.api("window").get(f"/cases/{lite.case('dispatched')}").json()["task"]["due_on"]
+    tag = '<span class="tag tone-amber">今天到期</span>'
+    assert tag not in lite.pages("window").get("/cases").text
+    lite.clock.now = datetime.fromisoformat(f"{due_on}T10:00+08:00")
+    assert tag in lite.pages("window").get("/cases").text
+
+
+def test_the_home_page_says_what_each_letter_is_about(lite):
+    clerk = lite.pages("window")
+    clerk.submit("/cases/new", CALL)
+    assert f'#letters">114-000001</a><span class="subline">{EVENT_LABELS["log"].zh}<' in clerk.get("/").text

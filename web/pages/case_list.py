@@ -59,6 +59,7 @@ def case_list(visit: Page) -> Response:
         following=_page_url(selection, [*trail, found.next]) if found and found.next else None,
         operators=operators_to_filter_by(visit.desk, actor),
         page_length=PAGE_LENGTH,
+        today=visit.today,
     )
 
 

@@ -6,6 +6,7 @@ from actions.complaints.lists import QUEUE_LENGTH, work_queue
 from language import LANGUAGES, Text
 from web.site import NavItem
 from web.visit import Page
+from workflow.complaint.states import EVENT_LABELS
 from workflow.refusals import NotFound
 from workflow.roles import Role
 
@@ -19,7 +20,8 @@ def home(visit: Page) -> Response:
     first = next((item.href for item in visit.nav_items()), "/account")
     if first != "/":
         return visit.redirect(first)
-    return visit.render("home.html", queue=work_queue(visit.desk, actor), most=QUEUE_LENGTH, today=visit.today)
+    queue = work_queue(visit.desk, actor)
+    return visit.render("home.html", queue=queue, most=QUEUE_LENGTH, today=visit.today, EVENTS=EVENT_LABELS)
 
 
 @router.get("/language/{language}")
