@@ -15,6 +15,7 @@ from actions.notes import write_note
 from actions.outbox import Recipient
 from language import InvalidInput, Text
 from storage.cases import Case
+from storage.prepared import Prepared
 from storage.tables.accounts import users
 from storage.tables.cases import cases
 from storage.tables.history import assignments
@@ -22,7 +23,7 @@ from workflow.refusals import Conflict
 from workflow.roles import Actor
 
 _OURS = (assignments.c.case_id == sa.bindparam("case"), assignments.c.organisation_id == sa.bindparam("organisation"))
-_ASSIGNEE = sa.select(users.c.id, users.c.name).join(assignments).where(*_OURS, users.c.active)
+_ASSIGNEE = Prepared(sa.select(users.c.id, users.c.name).join(assignments).where(*_OURS, users.c.active))
 
 
 class Assignment(Remarked):
@@ -35,7 +36,7 @@ class Assignment(Remarked):
 def assignee_of(work: Work, case: Case) -> Colleague | None:
     if case.ended_on or not work.actor.organisation_id:
         return None
-    row = work.connection.execute(_ASSIGNEE, {"case": case.id, "organisation": work.actor.organisation_id}).first()
+    row = _ASSIGNEE.first(work.connection, {"case": case.id, "organisation": work.actor.organisation_id})
     return Colleague(id=row.id, name=row.name) if row else None
 
 

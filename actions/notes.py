@@ -21,6 +21,7 @@ from actions.throttle import Limit, attempt
 from language import InvalidInput, Text
 from storage.cases import Case
 from storage.columns import Row
+from storage.prepared import Prepared
 from storage.tables.accounts import users
 from storage.tables.history import attachments, events, notes
 from workflow.complaint.states import ENDED
@@ -31,7 +32,7 @@ FROM_STAFF, FROM_APPLICANT, FROM_MAIL = "note", "applicant", "mail"
 
 _ADDITIONS = Limit("applicant-note", 10, timedelta(days=1))
 _OVERSEERS = (Role.WINDOW, Role.NCC)
-_NOTES = (
+_NOTES = Prepared(
     sa.select(notes, users.c.name.label("user"))
     .outerjoin(users, users.c.id == notes.c.user_id)
     .where(notes.c.subject == sa.bindparam("number"))
@@ -88,7 +89,7 @@ def _visible(work: Work, case: Case, rows: Sequence[Row]) -> list[Row]:
 
 def notes_of(work: Work, case: Case) -> list[NoteView]:
     """Those that the actor may read, oldest first."""
-    rows = _visible(work, case, work.connection.execute(_NOTES, {"number": case.number}).all())
+    rows = _visible(work, case, _NOTES.all(work.connection, {"number": case.number}))
     files = work.connection.execute(_FILES, {"ids": [row.id for row in rows]}).all() if rows else []
     return [
         NoteView(

@@ -11,6 +11,7 @@ from actions.accounts.credentials import digest, new_secret
 from actions.desk import Desk, Work
 from storage.columns import Row
 from storage.database import Contention
+from storage.prepared import Prepared
 from storage.tables.accounts import sessions, tokens, two_step_roles, users
 from storage.tables.organisations import organisations
 from workflow.refusals import NotSignedIn
@@ -27,7 +28,7 @@ ACTIVE_USERS = (
 )
 """Those who may act: neither they nor their organisation is deactivated."""
 
-_BY_SESSION = (
+_BY_SESSION = Prepared(
     ACTIVE_USERS.add_columns(
         users.c.language,
         organisations.c.name.label("organisation_name"),
@@ -39,7 +40,7 @@ _BY_SESSION = (
     .outerjoin(two_step_roles, two_step_roles.c.role == users.c.role)
     .where(sessions.c.digest == sa.bindparam("digest"), ~sessions.c.awaits_code)
 )
-_BY_TOKEN = (
+_BY_TOKEN = Prepared(
     ACTIVE_USERS.add_columns(tokens.c.used_at)
     .join(tokens, tokens.c.user_id == users.c.id)
     .where(tokens.c.digest == sa.bindparam("digest"), tokens.c.purpose == sa.bindparam("purpose"))
@@ -77,7 +78,7 @@ def actor_by_email(desk: Desk, email: str) -> Actor:
 def actor_by_token(desk: Desk, token: str, purpose: str = "api") -> Actor:
     now, key = desk.clock(), digest(token)
     with desk.database.read() as connection:
-        user = connection.execute(_BY_TOKEN, {"digest": key, "purpose": purpose}).first()
+        user = _BY_TOKEN.first(connection, {"digest": key, "purpose": purpose})
     if user is None:
         raise NotSignedIn
     if user.used_at is None or now - user.used_at > _USED_PRECISION:
@@ -105,7 +106,7 @@ def open_session(desk: Desk, user_id: int) -> str:
 def resume_session(desk: Desk, secret: str) -> Session | None:
     now, key = desk.clock(), digest(secret)
     with desk.database.read() as connection:
-        user = connection.execute(_BY_SESSION, {"digest": key}).first()
+        user = _BY_SESSION.first(connection, {"digest": key})
     idle = timedelta(minutes=desk.policy.session_idle_minutes)
     if user is None or now - user.seen_at > idle or now - user.created_at > LONGEST_SESSION:
         return None

@@ -13,6 +13,7 @@ from actions.desk import Desk, Work
 from language import Text
 from storage.cases import Case
 from storage.database import upsert
+from storage.prepared import Prepared
 from storage.tables.privacy import satisfaction
 from workflow.complaint.states import State
 from workflow.refusals import Conflict
@@ -27,7 +28,7 @@ SCORES = {
     1: Text("非常不滿意", "Very dissatisfied"),
 }
 
-_SCORE = sa.select(satisfaction.c.score).where(satisfaction.c.case_id == sa.bindparam("case"))
+_SCORE = Prepared(sa.select(satisfaction.c.score).where(satisfaction.c.case_id == sa.bindparam("case")))
 
 
 class Rating(Command):
@@ -36,8 +37,8 @@ class Rating(Command):
 
 
 def score_of(work: Work, case: Case) -> int | None:
-    score: int | None = work.connection.scalar(_SCORE, {"case": case.id})
-    return score
+    row = _SCORE.first(work.connection, {"case": case.id})
+    return row.score if row else None
 
 
 def rate(desk: Desk, actor: Actor, number: str, body: Mapping[str, Any]) -> None:

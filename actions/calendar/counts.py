@@ -3,18 +3,22 @@
 from datetime import date, timedelta
 from typing import Self
 
+import sqlalchemy as sa
 from pydantic import BaseModel
 
 from actions.access import open_case
+from actions.complaints.case_file import CaseFile
 from actions.desk import Desk, Work
 from language import Text
 from storage.cases import Case
-from storage.measurements import measurement_by_id
+from storage.prepared import Prepared
 from storage.tables.cases import dispatches
 from workflow.calendar import Count, Day
 from workflow.complaint.deadlines import REPLY, TASKS, Task
 from workflow.complaint.yearly import BASIS, free_from
 from workflow.roles import Actor, Role
+
+_DISPATCHES = Prepared(dispatches.select().where(dispatches.c.case_id == sa.bindparam("case")).order_by("id"))
 
 
 class DayView(BaseModel):
@@ -106,7 +110,7 @@ def _count(work: Work, task: Task, start: date, due_on: date, county: str | None
 def _stopped_clocks(work: Work, case: Case) -> list[StoppedClock]:
     if work.actor.role not in (Role.WINDOW, Role.NCC, Role.OPERATOR):
         return []
-    rows = work.connection.execute(dispatches.select().where(dispatches.c.case_id == case.id).order_by("id")).all()
+    rows = _DISPATCHES.all(work.connection, {"case": case.id})
     return [
         StoppedClock(
             operator=work.directory.name_of(row.operator_id),
@@ -121,12 +125,15 @@ def _stopped_clocks(work: Work, case: Case) -> list[StoppedClock]:
     ]
 
 
+def deadlines_of(file: CaseFile) -> CaseDeadlines:
+    work, case, measurement, current, yearly = file.work, file.case, file.measurement, None, None
+    if case.task and case.task_start and case.due_on:
+        current = _count(work, TASKS[case.task], case.task_start, case.due_on, case.task_county)
+    if measurement and measurement.free_on and measurement.measured_on:
+        yearly = YearlyCount.of(measurement.measured_on)
+    return CaseDeadlines(today=work.today, current=current, stopped=_stopped_clocks(work, case), yearly=yearly)
+
+
 def case_deadlines(desk: Desk, actor: Actor, number: str) -> CaseDeadlines:
     with desk.reading(actor) as work:
-        case, current, yearly = open_case(work, number), None, None
-        if case.task and case.task_start and case.due_on:
-            current = _count(work, TASKS[case.task], case.task_start, case.due_on, case.task_county)
-        measurement = measurement_by_id(work.connection, case.measurement_id) if case.measurement_id else None
-        if measurement and measurement.free_on and measurement.measured_on:
-            yearly = YearlyCount.of(measurement.measured_on)
-        return CaseDeadlines(today=work.today, current=current, stopped=_stopped_clocks(work, case), yearly=yearly)
+        return deadlines_of(CaseFile(work, open_case(work, number)))

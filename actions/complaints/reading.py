@@ -7,10 +7,12 @@ from actions.applicants.feedback import RATEABLE, score_of
 from actions.applicants.standing import STEP_WORDS
 from actions.assignments import assignee_of
 from actions.audit import Access, record_access
+from actions.calendar.counts import CaseDeadlines, deadlines_of
 from actions.complaints import views
 from actions.complaints.case_file import CaseFile
 from actions.desk import Desk, Work
 from actions.history import events_of, forms_of, notices_of
+from actions.measurements.filed import FiledReport, reports_of
 from actions.notes import notes_of
 from actions.notices import may_keep
 from actions.rendering import Download, rendered_form
@@ -120,7 +122,11 @@ def _offers(file: CaseFile) -> list[Offer]:
 
 
 def view_of(work: Work, case: Case) -> views.CaseView:
-    file, role, directory = CaseFile(work, case), work.actor.role, work.directory
+    return _view(CaseFile(work, case))
+
+
+def _view(file: CaseFile) -> views.CaseView:
+    work, case, role, directory = file.work, file.case, file.work.actor.role, file.work.directory
     applicant, station, measurement, task = file.applicant, file.station, file.measurement, _task(work, case)
     history, forms, notices = _records(work, case)
     offers = _offers(file)
@@ -163,6 +169,18 @@ def read_case(desk: Desk, actor: Actor, number: str) -> views.CaseView:
         view = view_of(work, open_case(work, number))
     record_access(desk, actor, Access.CASE, number)
     return view
+
+
+def read_whole_case(desk: Desk, actor: Actor, number: str) -> tuple[views.CaseView, CaseDeadlines, list[FiledReport]]:
+    """What the case page shows, with the case and the directory read only once."""
+    with desk.reading(actor) as work:
+        file = CaseFile(work, open_case(work, number))
+        view, deadlines = _view(file), deadlines_of(file)
+        measured = view.measurement and view.measurement.measured_on
+        reported = measured or any("report" in event.data for event in view.history)
+        reports = reports_of(work, file.case) if reported else []
+    record_access(desk, actor, Access.CASE, number)
+    return view, deadlines, reports
 
 
 def read_after_acting(desk: Desk, actor: Actor, number: str) -> views.CaseView | views.CaseStatus:

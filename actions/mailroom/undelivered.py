@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from types import SimpleNamespace
 from typing import Annotated, Literal
 
 import sqlalchemy as sa
@@ -12,6 +13,7 @@ from actions.commands import Command
 from actions.delivery import docket_path
 from actions.desk import Desk, Work
 from actions.mailroom.cases import is_about_a_case
+from language import LANGUAGES, Text
 from storage.columns import Row, literal
 from storage.notices import UNDELIVERED, NoticeState
 from storage.tables.cases import cases
@@ -37,7 +39,7 @@ class UndeliveredNotice(BaseModel):
     """Of its case or inspection."""
     path: str | None
     kind: str
-    title: str
+    title: Text
     party: str
     organisation: str | None
     address: str | None
@@ -100,12 +102,14 @@ def count_notices(work: Work, state: str = NoticeState.FAILED) -> int:
     return work.connection.scalar(sa.select(sa.func.count()).select_from(found.limit(MOST_COUNTED).subquery())) or 0
 
 
-def _title(desk: Desk, notice: Row) -> str:
+def _title(desk: Desk, notice: Row) -> Text:
+    """In both languages, since its reader here is not its recipient."""
     try:
-        return desk.composer.words(notice).subject.removeprefix(f"[{notice.subject}] ")
+        worded = (desk.composer.words(SimpleNamespace(**{**notice._mapping, "language": each})) for each in LANGUAGES)
+        return Text(*(words.subject.removeprefix(f"[{notice.subject}] ") for words in worded))
     except Exception:
         # A notice that cannot be worded is just what this list is for.
-        return str(notice.kind)
+        return Text(notice.kind, notice.kind)
 
 
 def view_of(work: Work, notice: Row) -> UndeliveredNotice:

@@ -10,9 +10,17 @@ from actions.access import CASE_ROLES, open_case, require_role
 from actions.desk import Desk, Work
 from actions.measurements.files import stored_download
 from actions.rendering import Download
+from storage.cases import Case
+from storage.prepared import Prepared
 from storage.tables.measurements import reports
 from workflow.refusals import NotFound
 from workflow.roles import Actor, Role
+
+_REPORTS = Prepared(
+    reports.select()
+    .where((reports.c.case_id == sa.bindparam("case")) | (reports.c.measurement_id == sa.bindparam("measurement")))
+    .order_by(reports.c.id.desc())
+)
 
 
 class ReportFile(BaseModel):
@@ -35,14 +43,10 @@ class FiledReport(BaseModel):
     """The points, carriers and verdict of 附表二, once calculated."""
 
 
-def _visible(work: Work, number: str) -> list[FiledReport]:
-    case, actor = open_case(work, number), work.actor
+def reports_of(work: Work, case: Case) -> list[FiledReport]:
+    actor = work.actor
     require_role(actor, *CASE_ROLES)
-    about = reports.c.case_id == case.id
-    if actor.role not in (Role.WINDOW, Role.NCC):
-        about &= reports.c.organisation_id == actor.organisation_id
-    if case.measurement_id:
-        about = sa.or_(about, reports.c.measurement_id == case.measurement_id)
+    rows = _REPORTS.all(work.connection, {"case": case.id, "measurement": case.measurement_id})
     return [
         FiledReport(
             **{name: row.body[name] for name in ("measured_on", "engineer", "instruments", "departures", "files")},
@@ -52,19 +56,22 @@ def _visible(work: Work, number: str) -> list[FiledReport]:
             submitted_at=row.submitted_at,
             result=row.result,
         )
-        for row in work.connection.execute(reports.select().where(about).order_by(reports.c.id.desc())).all()
+        for row in rows
+        if actor.role in (Role.WINDOW, Role.NCC)
+        or row.organisation_id == actor.organisation_id
+        or (case.measurement_id and row.measurement_id == case.measurement_id)
     ]
 
 
 def list_reports(desk: Desk, actor: Actor, number: str) -> list[FiledReport]:
     """Newest first."""
     with desk.reading(actor) as work:
-        return _visible(work, number)
+        return reports_of(work, open_case(work, number))
 
 
 def download_report_file(desk: Desk, actor: Actor, number: str, sha256: str) -> Download:
     with desk.reading(actor) as work:
-        listed = (each for report in _visible(work, number) for each in report.files)
+        listed = (each for report in reports_of(work, open_case(work, number)) for each in report.files)
         if (found := next((each for each in listed if each.sha256 == sha256), None)) is None:
             raise NotFound
         return stored_download(work, sha256, found.filename)

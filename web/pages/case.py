@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 
 from actions.complaints.choices import choices_for
 from actions.complaints.perform import ACTIONS, perform
-from actions.complaints.reading import download_form, read_case
+from actions.complaints.reading import download_form, read_case, read_whole_case
 from actions.complaints.views import CaseView
 from actions.notices import letter, record_posted
 from language import Text
@@ -31,11 +31,13 @@ def _panels(visit: Visit, case: CaseView) -> list[tuple[str, str, Any]]:
 
 @router.get("")
 def case_page(visit: Page, number: str) -> Response:
-    case = read_case(visit.desk, visit.actor, number)
+    case, deadlines, reports = read_whole_case(visit.desk, visit.actor, number)
     steps = progress(case.state, measured=bool(case.measurement), replied=bool(case.replied_on), insisted=case.insisted)
     return visit.render(
         "cases/case.html",
         case=case,
+        deadlines=deadlines,
+        reports=reports,
         steps=steps,
         panels=_panels(visit, case),
         EVENTS=EVENT_LABELS,

@@ -1,31 +1,15 @@
-"""A case's dates counted out on its page, and the private feed of one's own."""
-
-from typing import Any
+"""The private calendar feed of one's own dates."""
 
 from fastapi import APIRouter, Request, Response
 
-from actions.calendar.counts import case_deadlines
 from actions.calendar.feed import calendar_feed, feed_status, replace_feed_link, revoke_feed_link
-from actions.complaints.views import CaseView
 from formats.icalendar import MEDIA_TYPE
 from language import Text
 from web.site import CasePanel
-from web.visit import FORM_METHODS, Page, Visit
+from web.visit import FORM_METHODS, Page
 
 router = APIRouter()
-
-
-def _deadlines(visit: Visit, case: CaseView) -> dict[str, Any]:
-    """Read once for both panels."""
-    if not hasattr(visit.request.state, "deadlines"):
-        visit.request.state.deadlines = case_deadlines(visit.desk, visit.actor, case.number)
-    return dict(visit.request.state.deadlines)
-
-
-CASE_PANELS = [
-    CasePanel("task", 60, "calendar/current_panel.html", _deadlines),
-    CasePanel("side", 10, "calendar/past_panel.html", _deadlines),
-]
+CASE_PANELS = [CasePanel("task", 60, "calendar/current_panel.html", lambda *_: {})]
 
 
 @router.api_route("/calendar/feed", methods=FORM_METHODS)

@@ -1,6 +1,6 @@
 """The editor for ``report``, ``revise`` and ``self_measure``. Every submission short of filing saves the draft."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from fastapi import APIRouter, Response
@@ -8,10 +8,9 @@ from starlette.responses import JSONResponse
 
 from actions.complaints.perform import perform
 from actions.complaints.reading import read_case
-from actions.complaints.views import CaseView
 from actions.measurements.drafts import REPORTING_ACTIONS, discard_draft, save_draft
 from actions.measurements.editing import blank_readings, examine_trace, import_readings, open_editor
-from actions.measurements.filed import download_report_file, list_reports
+from actions.measurements.filed import download_report_file
 from actions.measurements.files import download_own_file
 from actions.measurements.preview import preview_report
 from actions.measurements.report import MAX_TRACES, TraceSource
@@ -23,7 +22,6 @@ from language import InvalidInput, Text
 from web.downloads import download
 from web.forms import Form
 from web.measurement_files import refusals_of, take_uploads
-from web.site import CasePanel
 from web.visit import FORM_METHODS, Page, Visit
 from workflow.complaint.flow import FLOW
 from workflow.complaint.states import EVENT_LABELS
@@ -35,18 +33,6 @@ Body = dict[str, Any]
 _CONTROLS = ("step", "remove", "pasted", "sheet", "new_traces", "new_photos", "new_top_view", "new_side_view")
 _FIELD_OF_CONFLICT = {"not_accredited": "measured_on", "not_calibrated": "instruments", "not_qualified": "engineer"}
 _LANDINGS = {"preview": "?preview=1#preview", "traces": "#traces", "readings": "#readings", "pictures": "#pictures"}
-
-
-def _reports_panel(visit: Visit, case: CaseView) -> Mapping[str, Any] | None:
-    if not any("report" in event.data for event in case.history) and not (
-        case.measurement and case.measurement.measured_on
-    ):
-        return None
-    reports = list_reports(visit.desk, visit.actor, case.number)
-    return {"reports": reports} if reports else None
-
-
-CASE_PANELS = [CasePanel("main", 20, "measurements/reports_panel.html", _reports_panel)]
 
 
 @router.get("/cases/{number}/reports/files/{sha256}")
