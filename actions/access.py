@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from actions.desk import Work
 from language import Text
 from storage.cases import Case
+from storage.conditions import unindexed
 from storage.tables.cases import cases
 from workflow.refusals import Conflict, Forbidden, NotFound
 from workflow.roles import Actor, Role
@@ -43,6 +44,11 @@ def visible_cases(actor: Actor) -> sa.ColumnElement[bool]:
     if actor.role in _SEES_EVERY_CASE:
         return sa.true()
     return cases.c[own[0]] == own[1] if (own := _own(actor)) else sa.false()
+
+
+def among_visible(actor: Actor) -> sa.ColumnElement[bool]:
+    """The same, for cases that are found by another index."""
+    return unindexed(visible_cases(actor))
 
 
 def first_visible_seq(actor: Actor, case: Case) -> int:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 __all__ = ["lazy"]
 
 if TYPE_CHECKING:
-    from functools import cached_property as lazy
+    from functools import cached_property as lazy  # noqa: TID251
 else:
 
     class lazy:

@@ -3,8 +3,9 @@
 from datetime import date
 
 from actions.desk import Work
-from formats.values import fold, roc_date
+from formats.values import fold
 from language import InvalidInput, Text
+from language.dates import roc_date
 from storage.directory import Organisation
 from storage.stations import Station, station_by_code
 from workflow.refusals import Conflict

@@ -6,8 +6,9 @@ from datetime import date, timedelta
 
 from formats.cells import Cell
 from formats.tables import Column, Row, read_table
-from formats.values import fold, parse_date, refusal, roc_date
+from formats.values import fold, parse_date, refusal
 from language import InvalidInput, Text
+from language.dates import roc_date
 from workflow.calendar import days_of
 
 MAX_YEARS = 30

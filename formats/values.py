@@ -10,8 +10,8 @@ from datetime import date, datetime, timedelta, timezone
 
 from formats.numerals import NUMERAL, read_numeral
 from language import InvalidInput
+from language.dates import ROC_OFFSET
 
-ROC_OFFSET = 1911
 _TAIPEI = timezone(timedelta(hours=8))
 _LONGEST_VALUE = 300
 
@@ -110,11 +110,6 @@ def _read_date(text: str) -> date:
     if name and len(numbers) == 2 and len(numbers[1]) == 4:
         return date(int(numbers[1]), _MONTHS.index(name[0]) + 1, int(numbers[0]))
     raise ValueError(text)
-
-
-def roc_date(day: date) -> str:
-    """As the forms print it: 115/01/05."""
-    return f"{day.year - ROC_OFFSET}/{day.month:02}/{day.day:02}"
 
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.A)

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from formats.values import clean_text, roc_date
+from formats.values import clean_text
 from language import Problem
+from language.dates import roc_date
 
 _MACHINERY = ("csrf", "key", "version")
 _ROW = re.compile(r"(.+?)\.([0-9]{1,5})\.(.+)")

@@ -11,8 +11,7 @@ import jinja2
 import templates
 from documents.pdf import form_title
 from formats.addresses import COUNTIES
-from formats.values import roc_date
-from language.dates import day_text
+from language.dates import day_text, roc_date
 from storage.notices import NOTICE_LABELS
 from web.jinja import PageEnvironment
 from workflow.calendar import TAIPEI, taipei_date

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from typing import Annotated, Any
 from urllib.parse import quote, unquote
 
@@ -18,6 +17,7 @@ from actions.accounts.credentials import digest, new_secret
 from actions.accounts.sessions import Session, resume_session
 from actions.accounts.two_step import EnrolFirst
 from actions.desk import Desk
+from actions.lazy import lazy
 from actions.repeats import KeyReused
 from formats.values import clean_text
 from language import LANGUAGES, InvalidInput, Language, Problem, Text
@@ -84,7 +84,7 @@ class Visit:
         """Bound to the session, so that a token from before signing in is worth nothing after it."""
         return digest("csrf" + (self.session_secret or self._visitor))
 
-    @cached_property
+    @lazy
     def session(self) -> Session | None:
         return resume_session(self.desk, self.session_secret) if self.session_secret else None
 
@@ -109,14 +109,14 @@ class Visit:
         query = quote(scope["query_string"], safe="%&=+")
         return local_path(quote(scope["path"]) + (f"?{query}" if query else ""))
 
-    @cached_property
+    @lazy
     def language(self) -> Language:
         chosen = self.request.cookies.get(LANGUAGE_COOKIE)
         if chosen not in LANGUAGES and self.session:
             chosen = self.session.language
         return "en" if chosen == "en" else "zh"
 
-    @cached_property
+    @lazy
     def today(self) -> date:
         return taipei_date(self.desk.clock())
 
@@ -129,7 +129,7 @@ class Visit:
     def is_post(self) -> bool:
         return self.request.method == "POST"
 
-    @cached_property
+    @lazy
     def form(self) -> Form:
         """What was posted; on a GET, the query string."""
         form = Form(self.csrf, self.language, self.posted if self.is_post else self.request.query_params.multi_items())

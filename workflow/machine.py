@@ -1,7 +1,8 @@
 """A transition table, and the ``transitions`` machine, buttons and diagram that follow from it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Generic, TypeVar
 
 from transitions import Machine
@@ -13,7 +14,7 @@ from workflow.roles import ROLE_LABELS, Role
 NEW = "new"
 """The state of something that does not exist yet."""
 
-F = TypeVar("F")
+F = TypeVar("F", bound=Hashable)
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,10 @@ def _condition(step: Step[F]) -> Callable[[F], bool]:
 
 
 class Flow(Generic[F]):
-    """A workflow over facts of type ``F``. It holds no state of its own, so threads share it."""
+    """A workflow over facts of type ``F``. It holds no state of its own, so threads share it.
+
+    Facts are immutable, and guards look at nothing else, so the machine need not be asked the same question twice.
+    """
 
     def __init__(self, states: Mapping[str, Text], actions: Mapping[str, Text], steps: Sequence[Step[F]]) -> None:
         self.states, self.actions, self.steps = states, actions, steps
@@ -74,6 +78,7 @@ class Flow(Generic[F]):
             for source in map(str, step.sources):
                 self._rows.setdefault((step.action, source), []).append(step)
                 self._machine.add_transition(step.action, source, str(step.target or source), _condition(step))
+        self._known_target = lru_cache(maxsize=1024)(self._target)
 
     def check_role(self, action: str, role: Role) -> None:
         if role not in self._roles[action]:
@@ -94,6 +99,9 @@ class Flow(Generic[F]):
 
     def advance(self, action: str, role: Role, state: str, facts: F) -> str:
         """The state that the action leads to, or a refusal."""
+        return self._known_target(action, role, state, facts)
+
+    def _target(self, action: str, role: Role, state: str, facts: F) -> str:
         self.check_role(action, role)
         self.check_state(action, role, state)
         token = _Token(str(state))

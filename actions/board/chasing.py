@@ -11,13 +11,13 @@ from actions.board.views import Chased
 from actions.commands import Command, Name, Remarked, parse
 from actions.complaints.case_file import CaseFile
 from actions.complaints.conclude import iso, notice_context, recipients_of
-from actions.complaints.search import unindexed
 from actions.desk import Desk, Work
 from actions.journal import Entry
 from actions.lookups import operator_id_of
 from actions.outbox import recipients_at, send_notice
 from language import Text
 from storage.cases import Case
+from storage.conditions import unindexed
 from storage.tables.cases import cases
 from storage.tables.history import events
 from workflow.calendar import taipei_moment

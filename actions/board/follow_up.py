@@ -6,17 +6,17 @@ from typing import Any, Self
 import sqlalchemy as sa
 from pydantic import model_validator
 
-from actions.access import open_case, require_role
+from actions.access import among_visible, open_case, require_role
 from actions.board.views import Exceedance
 from actions.commands import Remarked, parse
 from actions.complaints.case_file import CaseFile
 from actions.complaints.conclude import notice_context
-from actions.complaints.search import Condition, among_visible, any_row, unindexed
 from actions.desk import Desk, Work
 from actions.journal import Entry
 from actions.outbox import recipients_at
 from language import InvalidInput, Text
 from storage.cases import Case
+from storage.conditions import Condition, any_row, unindexed
 from storage.tables.cases import cases
 from storage.tables.history import events
 from storage.tables.measurements import exceedances, reports

@@ -6,8 +6,7 @@ from typing import Any
 from actions.access import require_role
 from actions.board.statistics import BOARD_ROLES, Month, read_statistics, shift_month
 from actions.catalogue.entries import month_of
-from actions.commands import Command, Name, parse
-from actions.complaints.search import County
+from actions.commands import Command, County, Name, parse
 from actions.desk import Desk
 from actions.rendering import Download
 from documents.pdf import file_name

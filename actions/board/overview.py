@@ -8,16 +8,16 @@ from typing import Annotated, Any, Literal
 import sqlalchemy as sa
 from pydantic import Field
 
-from actions.access import require_role
+from actions.access import among_visible, require_role
 from actions.board import views
 from actions.board.follow_up import known_to
 from actions.board.statistics import BOARD_ROLES
 from actions.commands import Command, parse
-from actions.complaints.search import Condition, among_visible, any_row
 from actions.desk import Desk, Work
 from actions.mailroom.undelivered import MOST_COUNTED, visible_notices
 from actions.scoped import TODAY, Query, Scoped
 from storage.columns import Row, literal
+from storage.conditions import Condition, any_row
 from storage.notices import NoticeState
 from storage.tables.cases import applicants, cases
 from storage.tables.history import events

@@ -13,12 +13,12 @@ from pydantic import BaseModel, BeforeValidator
 from actions.access import require_role
 from actions.catalogue.entries import month_of
 from actions.catalogue.upkeep import catch_up
-from actions.commands import Command, Name, parse
-from actions.complaints.search import County
+from actions.commands import Command, County, Name, parse
 from actions.desk import Desk, Work
 from actions.lookups import operator_id_of
 from formats.values import fold
 from language import InvalidInput
+from language.dates import ROC_OFFSET
 from storage.tables.cases import cases, dispatches
 from storage.tables.catalogue import EVERY_COUNTY, EVERY_OPERATOR, NO_COUNTY, NO_OPERATOR, tallies
 from workflow.complaint.deadlines import REPLY
@@ -39,7 +39,7 @@ _OVERDUE = (
 
 def _read_month(value: object) -> str:
     if found := _MONTH.fullmatch(fold(value)):
-        year, month = int(found[1]) + (1911 if len(found[1]) < 4 else 0), int(found[2])
+        year, month = int(found[1]) + (ROC_OFFSET if len(found[1]) < 4 else 0), int(found[2])
         if 1990 <= year <= 2099 and 1 <= month <= 12:
             return month_of(date(year, month, 1))
     raise InvalidInput.of("請填寫年月，例如 115/1 或 2026-01。", "Give a month, such as 115/1 or 2026-01.")

@@ -12,13 +12,12 @@ from actions.calendar.counts import DayView
 from actions.calendar.moves import Move, moves_between
 from actions.calendar.recount import recount
 from actions.catalogue.upkeep import calendar_changed
-from actions.commands import Command, Day, FileContent, Name, parse
-from actions.complaints.search import County
+from actions.commands import Command, County, Day, FileContent, Name, parse
 from actions.desk import Desk, Work
 from formats.addresses import COUNTIES
 from formats.calendar import CalendarFile, read_calendar
 from language import InvalidInput, Text
-from language.dates import day_text
+from language.dates import ROC_OFFSET, day_text
 from storage.calendar import closures_by_id, hold_calendar
 from storage.database import upsert
 from storage.tables.calendar import calendar_days, closures
@@ -176,7 +175,7 @@ def import_calendar(desk: Desk, actor: Actor, body: Mapping[str, Any]) -> Calend
         return _Proposal(
             OfficeCalendar(official, old.closures),
             [DayView.of(after.day(day)) for day in changed],
-            f"匯入 {'、'.join(str(year - 1911) for year in file.years)} 年辦公日曆表",
+            f"匯入 {'、'.join(str(year - ROC_OFFSET) for year in file.years)} 年辦公日曆表",
             write,
             list(file.years),
             list(file.warnings),

@@ -9,8 +9,7 @@ from pydantic import BaseModel, Field
 
 from actions.access import CASE_ROLES, require_role
 from actions.calendar.counts import CountView, DayView
-from actions.commands import Command, Day, parse
-from actions.complaints.search import County
+from actions.commands import Command, County, Day, parse
 from actions.desk import Desk
 from formats.addresses import COUNTIES
 from storage.calendar import closures_by_id

@@ -1,6 +1,5 @@
 """A case with the rows around it, each read at most once, and the facts that the flow asks about."""
 
-from dataclasses import replace
 from typing import Any
 
 import sqlalchemy as sa
@@ -108,7 +107,7 @@ class CaseFile:
 
     def begin(self, action: str, **facts: Any) -> Entry:
         """Ask the workflow, and open the event. Finish with ``conclude``."""
-        known = replace(self.facts(), **facts) if facts else self.facts()
+        known = self.facts()._replace(**facts) if facts else self.facts()
         return Entry(self.work, self.case, action, FLOW.advance(action, self.work.actor.role, self.case.state, known))
 
     def begin_together(self, action: str) -> list[tuple["CaseFile", Entry]]:

@@ -8,15 +8,16 @@ from typing import Annotated, Any
 import sqlalchemy as sa
 from pydantic import Field
 
-from actions.access import CASE_ROLES, require_role
+from actions.access import CASE_ROLES, among_visible, require_role
 from actions.audit import Access, record_access
 from actions.catalogue.upkeep import catch_up
 from actions.commands import RowId, parse
-from actions.complaints.search import CaseSelection, Condition, Search, among_visible, any_row, numbered, unindexed
+from actions.complaints.search import CaseSelection, Search, numbered
 from actions.complaints.views import CasePage, CaseSummary
 from actions.desk import Desk, Work
 from actions.scoped import TODAY, USER, Query, Scoped
 from storage.columns import Row, literal
+from storage.conditions import Condition, any_row, unindexed
 from storage.directory import Organisation
 from storage.notices import NoticeState
 from storage.tables.cases import applicants, cases

@@ -117,7 +117,7 @@ def _offers(file: CaseFile) -> list[Offer]:
         return []
     if work.actor.role == Role.OPERATOR and case.station_id and case.state in (State.DISPATCHED, State.ANSWERED):
         standing = standing_measurement(work.connection, case.station_id, work.today)
-        facts.shared_state = standing.state if standing else None
+        facts = facts._replace(shared_state=standing.state if standing else None)
     return FLOW.offers(work.actor.role, case.state, facts)
 
 

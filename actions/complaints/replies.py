@@ -11,8 +11,8 @@ from actions.complaints.slips import issue_slip2, issue_slip3, sign
 from actions.journal import Entry
 from actions.lookups import find_organisation, find_station, require_accreditation
 from actions.measurements.forms import issue_report_forms
-from formats.values import roc_date
 from language import InvalidInput, Text
+from language.dates import roc_date
 from storage.measurements import Measurement, ask_report, standing_measurement
 from storage.notices import NoticeState
 from storage.stations import Station, station_by_id

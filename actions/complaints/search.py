@@ -6,30 +6,26 @@ No planner gets a chance to scan.
 """
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import sqlalchemy as sa
-from pydantic import BeforeValidator
 
-from actions.access import visible_cases
+from actions.access import among_visible, visible_cases
 from actions.catalogue.entries import label
-from actions.commands import Command, Day, Name
+from actions.commands import Command, County, Day, Name
 from actions.desk import Work
 from actions.lookups import operator_id_of, station_as_typed
-from formats.addresses import parse_county
 from formats.search_terms import read_query, term
 from formats.values import fold
 from language import InvalidInput
+from storage.conditions import Condition, any_row, unindexed
 from storage.tables.bookkeeping import serials
 from storage.tables.cases import cases, dispatches
 from storage.tables.catalogue import catalogue_days, catalogue_entries, catalogue_terms
 from storage.tables.history import assignments
 from workflow.complaint.deadlines import REPLY, waiting_for
 from workflow.complaint.states import ENDED, Handling, State
-from workflow.roles import Actor, Role
-
-County = Annotated[str, BeforeValidator(parse_county)]
-Condition = sa.ColumnElement[bool]
+from workflow.roles import Role
 
 _NUMBER = re.compile(r"(?:([1-9][0-9]{2}) ?-? ?(?=[0-9]{6}$)|([1-9][0-9]{1,2}) ?- ?)?([0-9]{1,9})")
 _NO_ID = 2**62
@@ -69,21 +65,6 @@ class CaseSelection(Command):
     def needs_catalogue(self) -> bool:
         asked = (self.q, self.county, self.handling, self.since, self.until, self.was_late, self.exceeded)
         return any(asked) or self.state in ENDED
-
-
-def unindexed(condition: Condition) -> Condition:
-    """A test on rows that are found some other way. Left bare, it could tempt the planner onto a long index."""
-    return sa.func.coalesce(condition, sa.false(), type_=sa.Boolean)
-
-
-def any_row(*conditions: Condition, of: sa.FromClause) -> Condition:
-    """EXISTS, looked up for each row. PostgreSQL may answer a real EXISTS by hashing the whole of the other table."""
-    found: sa.Select[Any] = sa.select(sa.literal_column("1")).select_from(of).where(*conditions).correlate_except(of)
-    return found.limit(sa.literal_column("1")).scalar_subquery().is_not(None)
-
-
-def among_visible(actor: Actor) -> Condition:
-    return unindexed(visible_cases(actor))
 
 
 def _filed_under(hashed: int, case_id: sa.ColumnElement[Any]) -> Condition:

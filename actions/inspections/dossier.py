@@ -1,11 +1,11 @@
 """An inspection with the rows around it, each read at most once."""
 
-from functools import cached_property
 from typing import cast
 
 import sqlalchemy as sa
 
 from actions.desk import Work
+from actions.lazy import lazy
 from calc.sampling import Level, Plan, level_for, plan_for
 from storage.directory import Organisation
 from storage.inspections import Inspection, ListedStation, Part, parts_of, stations_of
@@ -32,12 +32,12 @@ class Dossier:
     def ordered(self) -> bool:
         return self.kind == Kind.STATION and self.inspection.previous_id is None
 
-    @cached_property
+    @lazy
     def lot(self) -> int:
         mine = _STATIONS.inspection_id == self.inspection.id
         return self.work.connection.execute(sa.select(sa.func.count()).where(mine)).scalar_one()
 
-    @cached_property
+    @lazy
     def plan(self) -> Plan | None:
         """Until the draw fixes it, the level follows the operator's latest verdict."""
         if self.kind != Kind.PHS or not self.lot:
@@ -59,7 +59,7 @@ class Dossier:
             return found
         raise NotFound
 
-    @cached_property
+    @lazy
     def sample(self) -> list[ListedStation]:
         """The stations to inspect: those drawn from a lot, or the only one."""
         if self.kind != Kind.PHS:
@@ -80,16 +80,16 @@ class Dossier:
         rows = self.work.connection.execute(sa.select(_PARTS.station, _PARTS.section, _PARTS.outcome).where(*mine))
         return {(row.station, row.section): row.outcome for row in rows}
 
-    @cached_property
+    @lazy
     def findings(self) -> dict[tuple[str, str], Part]:
         return self.parts(Side.OFFICE)
 
-    @cached_property
+    @lazy
     def previous(self) -> Inspection | None:
         previous_id = self.inspection.previous_id
         return Inspection.where(self.work.connection, inspections.c.id == previous_id)[0] if previous_id else None
 
-    @cached_property
+    @lazy
     def successor(self) -> Inspection | None:
         """The re-inspection, unless it was withdrawn."""
         standing = (inspections.c.previous_id == self.inspection.id, inspections.c.state != State.WITHDRAWN)

@@ -16,8 +16,8 @@ from calc.departures import find_departures
 from calc.eirp import MOBILE_LIMIT_DBM, PHS_LIMIT_DBM
 from calc.site import Site
 from formats.carriers import Carrier
-from formats.values import roc_date
 from language import InvalidInput, Problem, Text
+from language.dates import roc_date
 from storage.directory import name_key
 from storage.stations import Station
 from workflow.refusals import Conflict

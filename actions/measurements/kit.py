@@ -7,8 +7,8 @@ from typing import Literal
 
 from actions.desk import Work
 from calc.calibration import CalibrationTable
-from formats.values import roc_date
 from language import InvalidInput, Text
+from language.dates import roc_date
 from storage.directory import name_key
 from storage.equipment import Calibration, Instrument, calibration_table
 from workflow.refusals import Conflict

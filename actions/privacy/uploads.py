@@ -7,8 +7,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from actions.complaints.search import Condition, any_row
 from actions.desk import Desk, Work
+from storage.conditions import Condition, any_row
 from storage.tables.bookkeeping import files
 from storage.tables.equipment import calibrations, engineers, measurement_files
 from storage.tables.history import event_details

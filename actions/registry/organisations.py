@@ -58,6 +58,11 @@ def open_organisation(work: Work, organisation_id: int) -> Organisation:
     return found
 
 
+def read_organisation(desk: Desk, actor: Actor, organisation_id: int) -> Organisation:
+    with desk.reading(actor) as work:
+        return open_organisation(work, organisation_id)
+
+
 def create_organisation(desk: Desk, actor: Actor, body: Mapping[str, Any]) -> int:
     require_role(actor, Role.ADMIN, Role.SYSTEM)
     command = parse(NewOrganisation, body)

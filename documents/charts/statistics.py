@@ -6,6 +6,7 @@ from typing import Any
 
 from documents.charts.bars import Series, horizontal_bars, vertical_bars
 from language import Language, Text
+from language.dates import ROC_OFFSET
 from workflow.complaint.states import HANDLING_LABELS, Handling
 
 CHART_TITLES = {
@@ -26,7 +27,7 @@ SHORT_HANDLINGS = {each: _OWN_HANDLINGS.get(each, HANDLING_LABELS[each]) for eac
 
 def month_text(month: str) -> Text:
     """115/01 or 2026-01, from 2026-01."""
-    return Text(f"{int(month[:4]) - 1911}/{month[5:]}", month)
+    return Text(f"{int(month[:4]) - ROC_OFFSET}/{month[5:]}", month)
 
 
 def one_decimal(value: float) -> float:

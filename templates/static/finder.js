@@ -12,6 +12,7 @@
   let timer;
   let running;
   let shown;
+  let choosing = false;
 
   function show(html) {
     if (html === shown) return;
@@ -53,7 +54,10 @@
   }
 
   async function goToFirst() {
-    if (!(await search())) return;
+    choosing = true;
+    const answered = await search();
+    choosing = false;
+    if (!answered) return;
     const first = part("found").querySelector("[name=pick], [data-station]") ?? form.querySelector("#pick-none");
     if (first?.name) first.checked = true;
     first?.focus();
@@ -65,7 +69,8 @@
     if (event.isComposing || event.key !== "Enter" || event.target.matches("textarea")) return;
     if (event.ctrlKey || event.metaKey) {
       event.preventDefault();
-      form.requestSubmit();
+      // Until the candidates are in, it would be sent with no station, or with one that the clerk has not seen.
+      if (!choosing) form.requestSubmit();
     } else if (event.target === address) {
       event.preventDefault();
       goToFirst();

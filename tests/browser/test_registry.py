@@ -35,6 +35,23 @@ def test_the_clerk_logs_and_dispatches_a_shared_site_by_keyboard_alone(live):
     assert stations == ["DEMO-B001", "DEMO-A001", "DEMO-C001"]
 
 
+def test_a_call_is_not_sent_before_the_station_asked_for_is_on_the_page(live):
+    page, held = live.tab("window", "/cases/new"), []
+    page.route("**/station-finder", lambda route: held.append(route))
+    for text in ("範例民眾", "", "臺北市大安區示範路48號", "", "", "請量測。"):
+        page.keyboard.insert_text(text)
+        page.keyboard.press("Tab")
+    page.keyboard.insert_text("臺北市大安區示範路50號")
+    with page.expect_request("**/station-finder"):
+        page.keyboard.press("Enter")
+    page.keyboard.press("Control+Enter")
+    page.unroute("**/station-finder")  # lets the held searches go
+    expect(page.locator("#pick-1")).to_be_focused()
+    page.keyboard.press("Control+Enter")
+    page.wait_for_url("**/cases/114-000001")
+    assert live.office.read("114-000001").state == "dispatched"
+
+
 def test_a_choice_does_not_outlive_its_address(live):
     number = live.office.log(station_address="臺北市大安區示範路50號")
     page = live.tab("window", f"/cases/{number}/dispatch", viewport=PHONE, language="en")

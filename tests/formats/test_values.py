@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from formats.quantities import parse_quantity
 from formats.text import decode
-from formats.values import clean_text, parse_date, parse_email, parse_number, parse_phone, phone_digits, roc_date
+from formats.values import clean_text, parse_date, parse_email, parse_number, parse_phone, phone_digits
 from language import InvalidInput
+from language.dates import roc_date
 
 DAY = date(2026, 1, 5)
 

@@ -3,7 +3,6 @@
 import asyncio
 import email
 import email.policy
-import functools
 import ssl
 import tempfile
 import threading
@@ -14,6 +13,7 @@ from urllib.parse import quote
 import trustme
 from aiosmtpd.smtp import SMTP, AuthResult
 
+from actions.lazy import lazy
 from notifications.catcher import CaughtMail, LoopbackSmtp
 from notifications.message import Attachment
 from tests.support.processes import free_port, wait_until
@@ -28,7 +28,7 @@ class Received:
     def __init__(self, sender, recipient, raw):
         self.sender, self.recipient, self.raw = sender, recipient, raw
 
-    @functools.cached_property
+    @lazy
     def parsed(self):
         """By the standard library, so that our own reader is not the judge of our own writer."""
         message = email.message_from_bytes(self.raw, policy=email.policy.default)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, RootModel, create_model
 
-from actions.commands import Command, parse
+from actions.commands import Command
 from actions.inspections import downloads
 from actions.inspections.applications import Application, DabApplication, InspectionOrder, PhsApplication
 from actions.inspections.equipment import equipment_template
@@ -18,10 +18,10 @@ from actions.inspections.recording import save_section
 from actions.inspections.sections import SECTIONS
 from actions.inspections.views import InspectionPage, InspectionView, SectionView, StationPage
 from actions.rendering import PDF
-from web.api.cases import Versioned
+from web.api.cases import Versioned, take_version
 from web.call import Body, BodyWithFiles, Caller, IdempotencyKey
 from web.downloads import download
-from web.openapi import gives, takes
+from web.openapi import ANY_FILE, gives, takes
 from workflow.inspection.states import ACTION_LABELS
 
 router = APIRouter(prefix="/inspections", tags=["inspections"])
@@ -64,7 +64,7 @@ def change_dab_limits(call: Caller, body: Body) -> LimitsView:
     return read_limits(call.desk, call.actor)
 
 
-@router.get("/equipment-template", response_class=Response, responses=gives("application/octet-stream"))
+@router.get("/equipment-template", response_class=Response, responses=ANY_FILE)
 def blank_equipment_list(call: Caller) -> Response:
     return download(equipment_template(call.actor))
 
@@ -100,20 +100,14 @@ def read_one_section(call: Caller, number: str, section: str, station: Station =
     return read_section(call.desk, call.actor, number, section, station)
 
 
-@router.get(
-    "/{number}/sections/{section}/files/{sha256}", response_class=Response, responses=gives("application/octet-stream")
-)
+@router.get("/{number}/sections/{section}/files/{sha256}", response_class=Response, responses=ANY_FILE)
 def section_file(call: Caller, number: str, section: str, sha256: str, station: Station = None) -> Response:
     return download(downloads.download_upload(call.desk, call.actor, number, section, station, sha256), inline=False)
 
 
-def _version(body: dict[str, Any]) -> int | None:
-    return parse(Versioned, {"version": body.pop("version", None)}).version
-
-
 def _step(action: str) -> Callable[..., Any]:
     def act(call: Caller, number: str, body: BodyWithFiles, key: IdempotencyKey = None) -> InspectionView:
-        version = _version(body)
+        version = take_version(body)
         shown = perform_inspection(call.desk, call.actor, number, action, body, version=version, key=key)
         return read_inspection(call.desk, call.actor, shown)
 
@@ -123,7 +117,7 @@ def _step(action: str) -> Callable[..., Any]:
 def _saving(name: str) -> Callable[..., Any]:
     def save(call: Caller, number: str, body: BodyWithFiles, station: Station = None) -> SectionView:
         """Replaces the caller's side of the section. ``version`` is that side's own, or 0 before it is first saved."""
-        version = _version(body)
+        version = take_version(body)
         save_section(call.desk, call.actor, number, name, body, station=station, version=version)
         return read_section(call.desk, call.actor, number, name, station)
 

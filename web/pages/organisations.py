@@ -8,7 +8,7 @@ from actions.access import require_role
 from actions.registry.contacts import contact_list_form, filed_list_form, filed_lists, set_contacts
 from actions.registry.listing import list_organisations
 from actions.registry.merger import merge_operator, preview_merger
-from actions.registry.organisations import create_organisation, open_organisation, update_organisation
+from actions.registry.organisations import create_organisation, read_organisation, update_organisation
 from actions.registry.setting_up import unfinished_setup
 from language import InvalidInput, Text
 from web.call import PathId
@@ -56,8 +56,7 @@ def add(visit: Page) -> Response:
 @router.api_route("/{organisation_id}", methods=FORM_METHODS)
 def change(visit: Page, organisation_id: PathId) -> Response:
     require_role(visit.actor, Role.ADMIN)
-    with visit.desk.reading(visit.actor) as work:
-        organisation = open_organisation(work, organisation_id)
+    organisation = read_organisation(visit.desk, visit.actor, organisation_id)
     if not visit.is_post:
         visit.form.fill(asdict(organisation))
     else:
@@ -69,8 +68,7 @@ def change(visit: Page, organisation_id: PathId) -> Response:
 
 @router.api_route("/{organisation_id}/contacts", methods=FORM_METHODS)
 def contacts(visit: Page, organisation_id: PathId) -> Response:
-    with visit.desk.reading(visit.actor) as work:
-        organisation = open_organisation(work, organisation_id)
+    organisation = read_organisation(visit.desk, visit.actor, organisation_id)
     if not visit.is_post:
         visit.form.fill({"contacts": [asdict(contact) for contact in organisation.contacts]})
     else:

@@ -1,6 +1,6 @@
 """The flow table (附表五) and its guards."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from language import Text
 from workflow.complaint.states import ACTION_LABELS, OPEN, STATE_LABELS, State
@@ -11,8 +11,7 @@ from workflow.roles import ROLE_LABELS, Role
 MUST_BE_TOLD = (Role.NCC, Role.WINDOW, Role.APPLICANT)
 
 
-@dataclass(slots=True)
-class Facts:
+class Facts(NamedTuple):
     """What the table needs to know beyond the state."""
 
     commissioning: bool = False

@@ -8,12 +8,12 @@ from workflow.complaint.states import STATE_LABELS, State
 Mark = Literal["done", "current", "todo", "skipped", "stopped"]
 
 _STAGES = (
-    Text("窗口受理", "Logged"),
-    Text("派單", "Dispatched"),
+    Text("窗口受理", "Intake"),
+    Text("派單", "Dispatch"),
     Text("業者回覆", "Operator's reply"),
     Text("委託量測", "Measurement"),
     Text("回覆結果", "Result"),
-    Text("歸檔", "Archived"),
+    Text("歸檔", "Archive"),
 )
 _MEASURING = (3, 4)
 _CURRENT: dict[str, int] = {

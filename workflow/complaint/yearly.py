@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from language import Text
-from language.dates import day_text
+from language.dates import roc_date
 from workflow.refusals import Conflict
 
 BASIS = Text(
@@ -25,7 +25,7 @@ def free_from(measured_on: date) -> date:
 def repeat_refused(station_code: str, free_on: date | None) -> Conflict:
     """``free_on`` is None while the station's commission is still open."""
     if free_on:
-        roc = day_text(free_on, weekday=False).zh
+        roc = roc_date(free_on)
         why = Text(f"一年內已量測過，{roc} 起才可再次委託", f"was measured within the year, and is free from {free_on}")
     else:
         why = Text("已有尚未完成的委託量測", "already has an open commission")

@@ -11,8 +11,8 @@ from actions.registry.imports.importer import BATCH, Importer
 from actions.registry.imports.report import Change
 from actions.registry.organisations import own_operator_id
 from formats.registry import MEASUREMENT_COLUMNS, MeasurementRecord, Records, read_measurements
-from formats.values import roc_date
 from language import InvalidInput, Text
+from language.dates import roc_date
 from storage.columns import Row
 from storage.tables.measurements import measurements
 from storage.tables.stations import stations

@@ -3,12 +3,12 @@
 import secrets
 from collections.abc import Sequence
 from datetime import timedelta
-from functools import cached_property
 from typing import Any
 
 import sqlalchemy as sa
 
 from actions.desk import Work
+from actions.lazy import lazy
 from actions.registry.imports.importer import BATCH, Importer, Progress
 from actions.registry.imports.report import Change
 from actions.registry.indexing import index_addresses
@@ -41,12 +41,12 @@ class StationImporter(Importer[StationRecord]):
         self._staged = self._change_hands = self._without_county = 0
         return read_stations(data)
 
-    @cached_property
+    @lazy
     def _batch(self) -> int:
         """It begins with the time, so that the rows of an import that crashed can be told from a running one's."""
         return int(self.desk.clock().timestamp()) << _RANDOM_BITS | secrets.randbits(_RANDOM_BITS)
 
-    @cached_property
+    @lazy
     def _given(self) -> list[str]:
         return [name for name in _OPTIONAL if name in self.headings]
 
