@@ -26,6 +26,7 @@ _COPIED_PAIR = np.dtype(
 @contextmanager
 def loading(database: Database) -> Iterator[sa.Connection]:
     """One transaction, after which the database is closed."""
+    database.close()  # SQLite changes its journal only for a lone connection
     with database.engine.connect() as connection:
         if database.is_sqlite:
             for statement in (*(f"PRAGMA {each}" for each in _SQLITE), "BEGIN"):
