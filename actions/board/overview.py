@@ -100,8 +100,10 @@ def _measurements(actor: Actor, *conditions: Condition) -> Query:
 
 
 def _recent_exceptions(actor: Actor) -> Query:
-    recent = measurements.c.commissioned_on > sa.bindparam("recent")
-    return _measurements(actor, measurements.c.repeat_reason.is_not(None), recent, measurements.c.state != CANCELLED)
+    """An operator is shown the reasons that it gave, not those of a company whose case it took over."""
+    recent = (measurements.c.repeat_reason.is_not(None), measurements.c.commissioned_on > sa.bindparam("recent"))
+    own = sa.true() if actor.role == Role.NCC else measurements.c.operator_id == actor.organisation_id
+    return _measurements(actor, *recent, own, measurements.c.state != CANCELLED)
 
 
 def _coming_visits(actor: Actor) -> Query:

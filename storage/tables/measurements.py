@@ -22,6 +22,7 @@ measurements = sa.Table(
     flag("ncc_attends"),
     partial_index("ix_measurements_visits", "planned_on", where="state = 'commissioned'"),
     partial_index("ix_measurements_repeats", "commissioned_on", where="repeat_reason IS NOT NULL"),
+    partial_index("ix_measurements_own_repeats", "operator_id", "commissioned_on", where="repeat_reason IS NOT NULL"),
 )
 
 reports = sa.Table(

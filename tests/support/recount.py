@@ -139,12 +139,11 @@ class Recount:
 
         dues = {n: self.due(case["clock"]) for n, case in self.cases.items() if case["clock"] and mine(n)}
         seen = [(m, sorted(filter(mine, m["cases"]))) for m in self.measurements.values() if not m["cancelled"]]
+        excepted = [(m, n) for m, n in seen if n and m["repeats"] and operator in (None, m["operator"])]
         return {
             "overdue": sorted([number] for number, due in dues.items() if due < self.today),
             "due_today": sorted([number] for number, due in dues.items() if due == self.today),
-            "exceptions": sorted(
-                n for m, n in seen if n and m["repeats"] and (self.today - m["commissioned"]).days < 365
-            ),
+            "exceptions": sorted(n for m, n in excepted if (self.today - m["commissioned"]).days < 365),
             "visits": sorted(n for m, n in seen if n and m["visit"] and m["visit"] >= self.today),
         }
 

@@ -581,6 +581,13 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_measurements")),
     )
     op.create_index(
+        "ix_measurements_own_repeats",
+        "measurements",
+        ["operator_id", "commissioned_on"],
+        sqlite_where=sa.text("repeat_reason IS NOT NULL"),
+        postgresql_where=sa.text("repeat_reason IS NOT NULL"),
+    )
+    op.create_index(
         "ix_measurements_repeats",
         "measurements",
         ["commissioned_on"],
