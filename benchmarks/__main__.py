@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-NAMES = ("lifecycle", "scale", "sweep", "notices", "forms", "load", "registry", "traces", "startup")
+NAMES = ("lifecycle", "scale", "sweep", "notices", "forms", "pictures", "load", "registry", "traces", "startup")
 
 
 def main(argv: list[str]) -> int:

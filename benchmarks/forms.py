@@ -1,13 +1,11 @@
 """Peak memory while the longest of each form is rendered: in the caller, and in its typesetter. Linux only."""
 
 import io
-import os
 import random
 import sys
 import tempfile
-import threading
 import time
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing
 from itertools import chain
 from pathlib import Path
 
@@ -15,45 +13,20 @@ from PIL import Image, ImageDraw
 
 from actions.inspections.equipment import MAX_LOT
 from actions.measurements.report import MAX_CARRIERS, MAX_PHOTOS
+from benchmarks.peaks import TARGET_MB, megabytes, peaks_apart
 from calc.departures import MAX_THINGS_DRAWN
 from calc.exposure import MAX_READINGS
 from documents.forms import find_form
 from documents.volumes import in_volumes
 from emfdesk.demo.inspection_forms import station_sections
-from formats.uploads import MAX_SIDE_PIXELS
+from formats.pictures import MAX_SIDE_PIXELS
 from storage.tables.outbox import documents
 from tests.documents.samples import CARRIER, FIELDS, point, reading
 from tests.support.inspections import DAB, accepted_dab, ready_lot
 from tests.support.office import START, Office, furnish
 
-TARGET_MB = 250
 _SAMPLE = 80
 _CHANCE = random.Random(0)
-
-
-def _mb(pid, measure):
-    return int(Path(f"/proc/{pid}/status").read_text().partition(f"{measure}:")[2].split()[0]) / 1024
-
-
-@contextmanager
-def _typesetter_peaks():
-    """The kernel's own figure for a child includes the parent that it was forked from, so it is watched instead."""
-    peaks, done, pid = [0.0], threading.Event(), os.getpid()
-
-    def watch():
-        while not done.wait(0.002):
-            for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
-                with suppress(OSError, IndexError):
-                    if b"typesetter" in Path(f"/proc/{child}/cmdline").read_bytes():
-                        peaks.append(_mb(child, "VmHWM"))
-
-    watcher = threading.Thread(target=watch)
-    watcher.start()
-    try:
-        yield peaks
-    finally:
-        done.set()
-        watcher.join()
 
 
 def _words(length):
@@ -151,11 +124,11 @@ def main(wanted: list[str]) -> None:
         forms = [issued[kind] | each for each in changes]
         volumes = in_volumes(kind, forms[0]) if find_form(kind).lists else forms[:1]
         Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
-        before, began = _mb("self", "VmRSS"), time.perf_counter()
-        with _typesetter_peaks() as peaks:
+        before, began = megabytes("self", "VmRSS"), time.perf_counter()
+        with peaks_apart() as peaks:
             for fields in [volumes[0], *forms[1:]]:
                 renderer.render(kind, fields, files)
-        peak, kept = (_mb("self", measure) - before for measure in ("VmHWM", "VmRSS"))
+        peak, kept = (megabytes("self", measure) - before for measure in ("VmHWM", "VmRSS"))
         seconds = time.perf_counter() - began
         print(f"{name:<36}{len(volumes):>8}{max(peaks):>11.0f}{peak:>+8.0f}{kept:>+6.0f}{seconds:>9.1f}", flush=True)
 

@@ -5,6 +5,7 @@ import re
 import threading
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 
@@ -13,7 +14,8 @@ import noto_cjk_sans_otc
 from documents.characters import printable
 from documents.forms import Fields, find_form, strings_in
 from documents.glyphs import code_points
-from documents.typesetter import Job, Picture, Unprintable, fonts_in, typeset, typeset_apart
+from documents.typesetter import Job, Picture, Unprintable, fonts_in, typeset
+from formats.apart import run_apart
 from language import Text
 
 FONT_FAMILY = "Noto Sans CJK TC"
@@ -60,7 +62,8 @@ class FormRenderer:
         if not shown and len(job.inputs["fields"]) <= LONGEST_IN_PROCESS:
             return typeset(job)
         with self._one_long_form:
-            return typeset_apart(job, (Picture(f"picture:{each}", files[each], key) for each, key in shown.items()))
+            pictures = (Picture(f"picture:{each}", files[each], key) for each, key in shown.items())
+            return run_apart(typeset, job, pictures)
 
     def missing_glyphs(self, text: str) -> str:
         """The characters of ``text`` that would print as empty boxes, each once."""
@@ -75,7 +78,7 @@ class FormRenderer:
         """Raises ``InvalidInput`` unless a form can show this file. Call it on upload, while it can be replaced."""
         from documents.pictures import unreadable_picture
 
-        run = typeset if len(content) <= LONGEST_IN_PROCESS else typeset_apart
+        run = typeset if len(content) <= LONGEST_IN_PROCESS else partial(run_apart, typeset)
         try:
             run(Job("parts/picture-check.typ", {}, self._font_dirs), [Picture("picture", content, field)])
         except Unprintable as error:

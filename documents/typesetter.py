@@ -1,25 +1,20 @@
-"""Runs typst: in this process for a short form, and in a process of its own for a long one.
+"""Runs typst.
 
-typst holds a whole document in memory, keeps it cached through the next compilations, and has no call to let it go.
+It holds a whole document in memory, keeps it cached through the next compilations, and has no call to let it go. So a
+long form is typeset through ``formats.apart``.
 """
 
-import pickle
-import subprocess
-import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import templates
-from language import InvalidInput
 
 if TYPE_CHECKING:
     import typst
 
 TEMPLATES = templates.ROOT / "forms"
-_MAX_CPU_S = 300
 
 
 class Unprintable(RuntimeError):
@@ -64,50 +59,3 @@ def _as_svg(picture: Picture) -> str:
     from documents.pictures import as_svg
 
     return as_svg(picture.content, field=picture.field)
-
-
-def typeset_apart(job: Job, pictures: Iterable[Picture] = ()) -> bytes:
-    """The same bytes as ``typeset``. The pictures are handed over one at a time."""
-    command, pipe = [sys.executable, "-m", __name__], subprocess.PIPE
-    # A session of its own, so that Ctrl-C lets the work in hand finish.
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, cwd=templates.ROOT.parent, start_new_session=True) as child:
-        assert child.stdin and child.stdout
-        # It stops reading at a picture that it refuses.
-        with suppress(BrokenPipeError), child.stdin:
-            pickle.dump(job, child.stdin)
-            for picture in pictures:
-                pickle.dump(picture, child.stdin)
-            pickle.dump(None, child.stdin)
-        try:
-            answer = pickle.load(child.stdout)
-        except (EOFError, pickle.UnpicklingError):
-            raise ChildProcessError(f"The typesetter ended with status {child.wait()}") from None
-    if isinstance(answer, bytes):
-        return answer
-    raise Unprintable(answer) if isinstance(answer, str) else InvalidInput(*answer)
-
-
-def _received() -> Iterator[Picture]:
-    while picture := pickle.load(sys.stdin.buffer):
-        yield picture
-
-
-def _main() -> None:
-    if sys.platform == "linux":
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CPU, (_MAX_CPU_S, _MAX_CPU_S))
-    answer: object
-    try:
-        answer = typeset(pickle.load(sys.stdin.buffer), _received())
-    except Unprintable as error:
-        answer = str(error)
-    except InvalidInput as error:
-        answer = error.problems
-    except EOFError:
-        return  # The caller has given up.
-    pickle.dump(answer, sys.stdout.buffer)
-
-
-if __name__ == "__main__":
-    _main()

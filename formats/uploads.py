@@ -1,27 +1,18 @@
 """Photos, drawings and attachments: typed by their content, and with nothing hidden in a picture."""
 
-import io
 import re
-import struct
 import zipfile
 from dataclasses import dataclass
 
-from PIL import Image, ImageOps
-
 from formats.cells import check_size, empty
 from formats.cells.archive import open_archive
+from formats.pictures import redraw
 from formats.text import decode
 from formats.values import clean_text
 from language import InvalidInput
 
 MAX_UPLOAD_BYTES = 20 * 1024 * 1024
-MAX_PIXELS = 25_000_000
-MAX_JPEG_PIXELS = 110_000_000
-"""Higher, since a phone's JPEG can be decoded at a fraction of its size."""
-MAX_SIDE_PIXELS = 4096
-"""A larger picture is scaled down to this."""
 
-_IMAGE_FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "BMP", "TIFF", "AVIF")
 _IMAGE_START = re.compile(
     rb"\xff\xd8\xff|\x89PNG|GIF8[79]a|RIFF....WEBP|BM....\0\0|II\*\0|MM\0\*|....ftyp(avi|hei|mif)", re.S
 )
@@ -49,39 +40,8 @@ class Upload:
 def clean_image(data: bytes) -> Upload:
     """The pixels alone, upright: a photo as JPEG, anything else as PNG."""
     _check_size(data)
-    try:
-        return _redraw(data)
-    except InvalidInput:
-        raise
-    except (Image.DecompressionBombError, Image.DecompressionBombWarning):
-        raise _too_many_pixels() from None
-    except (OSError, ValueError, SyntaxError, EOFError, TypeError, RuntimeError, struct.error):
-        raise InvalidInput.of(
-            "無法讀取這張圖片，請使用 JPEG、PNG 或 WebP 檔（HEIC 請先轉存為 JPEG）",
-            "This picture cannot be read; use JPEG, PNG or WebP (save HEIC as JPEG first)",
-        ) from None
-
-
-def _redraw(data: bytes) -> Upload:
-    Image.init()
-    with Image.open(io.BytesIO(data), formats=[name for name in _IMAGE_FORMATS if name in Image.OPEN]) as source:
-        is_jpeg = source.format in ("JPEG", "MPO")
-        if source.width * source.height > (MAX_JPEG_PIXELS if is_jpeg else MAX_PIXELS):
-            raise _too_many_pixels()
-        is_photo = is_jpeg or (source.format in ("WEBP", "AVIF") and not source.has_transparency_data)
-        source.draft(None, (MAX_SIDE_PIXELS // 2, MAX_SIDE_PIXELS // 2))
-        ImageOps.exif_transpose(source, in_place=True)
-        # Converting 16-bit grey clips it to white unless it is scaled first.
-        scaled = source.point(lambda level: level / 257) if source.mode == "I;16" else source
-        picture = scaled.convert("RGBA" if source.has_transparency_data else "RGB")
-    picture.thumbnail((MAX_SIDE_PIXELS, MAX_SIDE_PIXELS))
-    picture.info.clear()
-    output = io.BytesIO()
-    if is_photo:
-        picture.save(output, "JPEG", quality=88)
-        return Upload(output.getvalue(), "image/jpeg", "jpg")
-    picture.save(output, "PNG")
-    return Upload(output.getvalue(), "image/png", "png")
+    content, is_photo = redraw(data)
+    return Upload(content, "image/jpeg", "jpg") if is_photo else Upload(content, "image/png", "png")
 
 
 def clean_attachment(data: bytes, filename: str = "") -> Upload:
@@ -136,10 +96,6 @@ def _check_size(data: bytes) -> None:
     if not data:
         raise empty()
     check_size(len(data), limit_bytes=MAX_UPLOAD_BYTES)
-
-
-def _too_many_pixels() -> InvalidInput:
-    return InvalidInput.of("圖片的像素太多，請縮小後再上傳", "The picture has too many pixels; scale it down first")
 
 
 def _unsupported() -> InvalidInput:

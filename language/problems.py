@@ -37,6 +37,9 @@ class InvalidInput(ValueError):
         self.problems = problems
         super().__init__("\n".join(f"{p.field}: {p.say('en')}" if p.field else p.say("en") for p in problems))
 
+    def __reduce__(self) -> tuple[type[Self], tuple[Problem, ...]]:
+        return type(self), self.problems
+
     @classmethod
     def of(
         cls, zh: str, en: str, *, field: str | None = None, row: int | None = None, column: str | None = None

@@ -1,8 +1,9 @@
 import io
+import random
 import zipfile
 
 import pytest
-from PIL import Image
+from PIL import Image, ImageOps
 
 from formats.spreadsheets import stream_xlsx
 from formats.uploads import MAX_UPLOAD_BYTES, clean_attachment, clean_image, safe_filename
@@ -32,9 +33,44 @@ def test_a_drawing_keeps_its_transparency_and_greys(mode, colour, pixel):
     assert Image.open(io.BytesIO(clean_image(picture("PNG", mode, colour=colour)).content)).getpixel((0, 0)) == pixel
 
 
+@pytest.mark.parametrize("orientation", [1, 3, 6, 7])
+@pytest.mark.parametrize(("kind", "size", "factor"), [("PNG", (1101, 1003), 1), ("TIFF", (301, 4099), 2)])
+def test_a_large_picture_is_redrawn_elsewhere_pixel_for_pixel(monkeypatch, kind, size, factor, orientation):
+    noise = Image.frombytes("RGB", size, random.Random(0).randbytes(3 * size[0] * size[1]))
+    exif, saved = Image.Exif(), io.BytesIO()
+    exif[0x0112] = orientation
+    noise.save(saved, kind, exif=exif)
+    expected = ImageOps.exif_transpose(Image.open(saved)).reduce(factor)
+    with monkeypatch.context() as here:
+        here.delattr("formats.pictures._fitted")
+        upload = clean_image(saved.getvalue())
+    cleaned = Image.open(io.BytesIO(upload.content))
+    assert (cleaned.size, dict(cleaned.getexif())) == (expected.size, {})
+    assert cleaned.tobytes() == expected.tobytes()
+
+
+def test_a_palette_keeps_its_clear_colour():
+    cleaned = Image.open(io.BytesIO(clean_image(picture("PNG", "P", transparency=0)).content))
+    assert cleaned.getpixel((0, 0))[3] == 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "size", "options", "millions"),
+    [("PNG", (5001, 5000), {}, 25), ("JPEG", (5001, 5000), {"progressive": True}, 25), ("WEBP", (3700, 3600), {}, 13)],
+)
+def test_too_many_pixels_are_refused_with_the_formats_limit(kind, size, options, millions):
+    with pytest.raises(InvalidInput, match=f"more than {millions} million pixels"):
+        clean_image(picture(kind, "L", size, **options))
+
+
+def test_a_long_photo_is_shrunk_to_fit():
+    cleaned = Image.open(io.BytesIO(clean_image(picture("JPEG", "L", (17_000, 1600))).content))
+    assert cleaned.size == (2125, 200)
+
+
 def test_what_is_no_whole_picture_or_too_large_is_refused():
-    too_many_pixels = picture("PNG", "1", (6000, 6000))
-    for data in (b"", b"<svg/>", picture("JPEG")[:300], too_many_pixels, b"x" * (MAX_UPLOAD_BYTES + 1)):
+    large_and_cut = picture("JPEG", size=(2000, 2000))[:3000]
+    for data in (b"", b"<svg/>", picture("JPEG")[:300], large_and_cut, b"x" * (MAX_UPLOAD_BYTES + 1)):
         with pytest.raises(InvalidInput):
             clean_image(data)
 

@@ -1,0 +1,101 @@
+"""Redraws an uploaded picture, so that nothing but its pixels is kept."""
+
+import io
+import math
+import struct
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from PIL import ExifTags, Image, ImageOps
+
+from formats.apart import run_apart
+from language import InvalidInput
+
+# Each limit keeps the decoding process under 250 MB.
+MAX_PIXELS = 25_000_000
+MAX_JPEG_PIXELS = 110_000_000
+"""Higher, since a phone's JPEG can be decoded at a fraction of its size. A progressive one cannot."""
+MAX_WEB_PIXELS = 13_000_000
+"""For WebP and AVIF, whose decoders hold four copies."""
+MAX_SIDE_PIXELS = 4096
+"""A larger picture is halved, or more, until it fits."""
+
+_MOST_IN_PROCESS = 1_000_000
+_FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "BMP", "TIFF", "AVIF")
+_JPEG, _WEB = ("JPEG", "MPO"), ("WEBP", "AVIF")
+_STRIP_PIXELS = 1_000_000
+_ORIENTATION = ExifTags.Base.Orientation
+_two_large_pictures = threading.BoundedSemaphore(2)
+Image.MAX_IMAGE_PIXELS = MAX_JPEG_PIXELS  # or Pillow warns of a photo that is within our limit
+
+
+def redraw(data: bytes) -> tuple[bytes, bool]:
+    """The picture upright, and whether it is a photo, which is saved as JPEG. Anything else is saved as PNG."""
+    with _opened(data) as source:
+        is_small = source.width * source.height <= _MOST_IN_PROCESS
+    if is_small:
+        return _redraw_here(data)
+    with _two_large_pictures:
+        return run_apart(_redraw_here, data)
+
+
+@contextmanager
+def _opened(data: bytes) -> Iterator[Image.Image]:
+    Image.init()
+    try:
+        with Image.open(io.BytesIO(data), formats=[name for name in _FORMATS if name in Image.OPEN]) as source:
+            if source.width * source.height > (limit := _most_pixels(source)):
+                raise _too_many_pixels(limit)
+            yield source
+    except InvalidInput:
+        raise
+    except (Image.DecompressionBombError, Image.DecompressionBombWarning):
+        raise _too_many_pixels(MAX_PIXELS) from None
+    except (OSError, ValueError, SyntaxError, EOFError, TypeError, RuntimeError, struct.error):
+        raise InvalidInput.of(
+            "無法讀取這張圖片，請使用 JPEG、PNG 或 WebP 檔（HEIC 請先轉存為 JPEG）",
+            "This picture cannot be read; use JPEG, PNG or WebP (save HEIC as JPEG first)",
+        ) from None
+
+
+def _most_pixels(source: Image.Image) -> int:
+    if source.format in _JPEG and not source.info.get("progressive"):
+        return MAX_JPEG_PIXELS
+    return MAX_WEB_PIXELS if source.format in _WEB else MAX_PIXELS
+
+
+def _redraw_here(data: bytes) -> tuple[bytes, bool]:
+    output = io.BytesIO()
+    with _opened(data) as source:
+        is_photo = source.format in _JPEG or (source.format in _WEB and not source.has_transparency_data)
+        shrinking = max(source.size) / (MAX_SIDE_PIXELS // 2)
+        source.draft(None, (max(1, int(source.width / shrinking)), max(1, int(source.height / shrinking))))
+        source.load()  # A TIFF turns itself upright here.
+        picture = _fitted(source)
+        picture.getexif()[_ORIENTATION] = source.getexif().get(_ORIENTATION, 1)
+        source.close()  # Leaving the block would keep its pixels.
+        ImageOps.exif_transpose(picture, in_place=True)
+    picture.info.clear()
+    picture.save(output, "JPEG" if is_photo else "PNG", quality=88)
+    return output.getvalue(), is_photo
+
+
+def _fitted(source: Image.Image) -> Image.Image:
+    """As RGB or RGBA, within the longest side. Made a strip at a time, since a whole copy may take 100 MB."""
+    mode, factor = "RGBA" if source.has_transparency_data else "RGB", math.ceil(max(source.size) / MAX_SIDE_PIXELS)
+    fitted = Image.new(mode, (math.ceil(source.width / factor), math.ceil(source.height / factor)))
+    rows = factor * max(1, _STRIP_PIXELS // (source.width * factor))
+    for top in range(0, source.height, rows):
+        strip = source.crop((0, top, source.width, min(top + rows, source.height)))
+        if strip.mode == "I;16":
+            strip = strip.point(lambda level: level / 257)  # or converting clips it to white
+        fitted.paste(strip.convert(mode).reduce(factor), (0, top // factor))
+    return fitted
+
+
+def _too_many_pixels(limit: int) -> InvalidInput:
+    return InvalidInput.of(
+        f"圖片超過 {limit // 10_000:,} 萬像素，請縮小後再上傳",
+        f"The picture has more than {limit // 1_000_000} million pixels; scale it down first",
+    )
