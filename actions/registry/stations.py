@@ -7,9 +7,9 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from actions.access import require_role
-from actions.commands import Command, Line, Name, Number, RowId, parse
+from actions.commands import Command, Line, Name, Number, parse
 from actions.desk import Desk, Work
-from actions.lookups import find_organisation
+from actions.lookups import find_organisation, operator_id_of
 from actions.registry.indexing import entries_for
 from actions.registry.organisations import KEEPERS, REGISTRY_ROLES, own_operator_id
 from formats.addresses import LATITUDES, LONGITUDES, county_of, parse_degrees
@@ -59,7 +59,8 @@ class StationDetails(Command):
 
 
 class StationFilter(Command):
-    operator_id: RowId | None = None
+    operator: Name | None = None
+    """By name or id."""
     cursor: Name | None = None
 
 
@@ -138,9 +139,9 @@ def list_stations(desk: Desk, actor: Actor, query: Mapping[str, Any]) -> Station
     """One page, by code."""
     require_role(actor, *REGISTRY_ROLES)
     wanted = parse(StationFilter, query)
-    owners = {own_operator_id(actor), wanted.operator_id} - {None}
-    conditions = [stations.c.code > (wanted.cursor or ""), *(stations.c.operator_id == owner for owner in owners)]
-    page = stations.select().where(*conditions).order_by(stations.c.code).limit(PAGE_SIZE + 1)
     with desk.reading(actor) as work:
+        owners = {own_operator_id(actor), operator_id_of(work, wanted.operator) if wanted.operator else None} - {None}
+        conditions = [stations.c.code > (wanted.cursor or ""), *(stations.c.operator_id == owner for owner in owners)]
+        page = stations.select().where(*conditions).order_by(stations.c.code).limit(PAGE_SIZE + 1)
         found = [view_of(work, Station(**row)) for row in work.connection.execute(page).mappings().all()]
     return StationPage(found[:PAGE_SIZE], found[PAGE_SIZE - 1].code if len(found) > PAGE_SIZE else None)

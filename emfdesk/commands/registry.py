@@ -119,7 +119,8 @@ def find(
     from formats.values import clean_text
     from workflow.roles import SYSTEM
 
-    desk, asked = open_desk(load_settings()), [clean_text(address)[:MAX_ADDRESS_LENGTH] for address in addresses]
+    desk = open_desk(load_settings().require_database())
+    asked = [clean_text(address)[:MAX_ADDRESS_LENGTH] for address in addresses]
     lists = [find_stations(desk, SYSTEM, {"q": address, "limit": limit}) if address else [] for address in asked]
     if as_json:
         print_json([[asdict(each) for each in found] for found in lists])

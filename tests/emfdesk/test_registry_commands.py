@@ -23,6 +23,11 @@ def emfdesk(tmp_path, monkeypatch, capsys):
     return run
 
 
+def test_a_search_in_the_wrong_folder_says_so_and_makes_no_database(emfdesk, tmp_path):
+    assert "There is no database in" in emfdesk("stations", "find", "羅東鎮範例路9號")[1]
+    assert not (tmp_path / "data").exists()
+
+
 def test_a_first_import_adds_its_operators_and_a_later_typo_is_refused(emfdesk, tmp_path):
     asked = ("stations", "find", "台北市中正區範例路1段五十號", "", "高雄市苓雅區範例路1號", "--json")
     assert "3 added" in emfdesk("stations", "import", SAMPLES / "stations.csv", "--dry-run")[0]

@@ -53,7 +53,7 @@ def test_odd_text_gives_no_server_error(office):
             pages.submit("/cases/new", dict.fromkeys(CALL, text) | {"find": "yes"}),
             pages.submit("/cases/new", CALL | {"pick": text, "site": text}),
             pages.get("/stations", params={"q": text}),
-            pages.get("/stations", params={"cursor": text, "operator_id": text}),
+            pages.get("/stations", params={"cursor": text, "operator": text}),
             api.get("/station-search", params={"q": text}),
             api.post("/caller-search", json={"name": text, "phone": text, "email": text}),
         ]
@@ -71,7 +71,9 @@ def test_a_station_is_kept_through_the_api(office):
     for change in ({"operator": BETA}, {"longitude": None}, {"latitude": 121}, {"code": "OTHER"}):
         assert api.put("/stations/N/007", json=body | change).json()["errors"][0]["field"] in change
     assert office.api("other_operator").put("/stations/N/007", json=body).status_code == 404
-    assert api.get("/stations", params={"operator_id": operator_id(office, BETA)}).json()["items"] == []
+    assert api.get("/stations", params={"operator": operator_id(office, BETA)}).json()["items"] == []
+    listed = office.api("ncc").get("/stations", params={"operator": BETA}).json()["items"]
+    assert {each["operator"] for each in listed} == {BETA}
 
 
 def test_an_import_through_the_api_is_previewed_and_paged(lite):

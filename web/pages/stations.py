@@ -32,9 +32,7 @@ def stations(visit: Page) -> Response:
         if form.value("q").strip():
             candidates = find_stations(visit.desk, visit.actor, {"q": form.value("q"), "limit": 30})
         else:
-            listed = list_stations(
-                visit.desk, visit.actor, {name: form.value(name) for name in ("operator_id", "cursor")}
-            )
+            listed = list_stations(visit.desk, visit.actor, {name: form.value(name) for name in ("operator", "cursor")})
     values = {"candidates": candidates, "listed": listed, "operators": _operators(visit), "labels": MATCH_LABELS}
     return visit.render("registry/stations.html", **values)
 
