@@ -4,8 +4,7 @@ import json
 import re
 import threading
 import unicodedata
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 
@@ -61,9 +60,7 @@ class FormRenderer:
         job, shown = self._job(kind, fields), _files_shown(fields)
         if not shown and len(job.inputs["fields"]) <= LONGEST_IN_PROCESS:
             return typeset(job)
-        with self._one_long_form:
-            pictures = (Picture(f"picture:{each}", files[each], key) for each, key in shown.items())
-            return run_apart(typeset, job, pictures)
+        return self._typeset_apart(job, (Picture(f"picture:{each}", files[each], key) for each, key in shown.items()))
 
     def missing_glyphs(self, text: str) -> str:
         """The characters of ``text`` that would print as empty boxes, each once."""
@@ -78,11 +75,15 @@ class FormRenderer:
         """Raises ``InvalidInput`` unless a form can show this file. Call it on upload, while it can be replaced."""
         from documents.pictures import unreadable_picture
 
-        run = typeset if len(content) <= LONGEST_IN_PROCESS else partial(run_apart, typeset)
+        run = typeset if len(content) <= LONGEST_IN_PROCESS else self._typeset_apart
         try:
             run(Job("parts/picture-check.typ", {}, self._font_dirs), [Picture("picture", content, field)])
         except Unprintable as error:
             raise unreadable_picture(field) from error
+
+    def _typeset_apart(self, job: Job, pictures: Iterable[Picture]) -> bytes:
+        with self._one_long_form:
+            return run_apart(typeset, job, pictures)
 
     def _job(self, kind: str, fields: Fields) -> Job:
         form = find_form(kind)
