@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw
 
 from actions.inspections.equipment import MAX_LOT
 from actions.measurements.report import MAX_CARRIERS, MAX_PHOTOS
-from benchmarks.peaks import TARGET_MB, megabytes, peaks_apart
+from benchmarks.peaks import TARGET_MB, peaks_apart
 from calc.departures import MAX_THINGS_DRAWN
 from calc.exposure import MAX_READINGS
 from documents.forms import find_form
@@ -24,6 +24,7 @@ from storage.tables.outbox import documents
 from tests.documents.samples import CARRIER, FIELDS, point, reading
 from tests.support.inspections import DAB, accepted_dab, ready_lot
 from tests.support.office import START, Office, furnish
+from tests.support.processes import memory_mb
 
 _SAMPLE = 80
 _CHANCE = random.Random(0)
@@ -124,11 +125,11 @@ def main(wanted: list[str]) -> None:
         forms = [issued[kind] | each for each in changes]
         volumes = in_volumes(kind, forms[0]) if find_form(kind).lists else forms[:1]
         Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
-        before, began = megabytes("self", "VmRSS"), time.perf_counter()
+        before, began = memory_mb("self", "VmRSS"), time.perf_counter()
         with peaks_apart() as peaks:
             for fields in [volumes[0], *forms[1:]]:
                 renderer.render(kind, fields, files)
-        peak, kept = (megabytes("self", measure) - before for measure in ("VmHWM", "VmRSS"))
+        peak, kept = (memory_mb("self", measure) - before for measure in ("VmHWM", "VmRSS"))
         seconds = time.perf_counter() - began
         print(f"{name:<36}{len(volumes):>8}{max(peaks):>11.0f}{peak:>+8.0f}{kept:>+6.0f}{seconds:>9.1f}", flush=True)
 

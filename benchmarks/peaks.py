@@ -1,15 +1,13 @@
-"""How much memory a process and its short-lived children take. Linux only."""
+"""How much memory the short-lived children of this process take. Linux only."""
 
 import os
 import threading
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from tests.support.processes import memory_mb
+
 TARGET_MB = 250
-
-
-def megabytes(pid, measure):
-    return int(Path(f"/proc/{pid}/status").read_text().partition(f"{measure}:")[2].split()[0]) / 1024
 
 
 @contextmanager
@@ -22,7 +20,7 @@ def peaks_apart():
             for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
                 with suppress(OSError, IndexError):
                     if b"formats.apart" in Path(f"/proc/{child}/cmdline").read_bytes():
-                        peaks.append(megabytes(child, "VmHWM"))
+                        peaks.append(memory_mb(child, "VmHWM"))
 
     watcher = threading.Thread(target=watch)
     watcher.start()

@@ -9,7 +9,6 @@ import gc
 import http.client
 import os
 import random
-import re
 import statistics
 import sys
 import tempfile
@@ -121,11 +120,6 @@ class Service(ServerProcess):
             raise RuntimeError(f"{path} answered {answer.status}\n{self.log[-3000:]}")
         return time.perf_counter() - start, size
 
-    def resident_mb(self) -> float:
-        assert self.process
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) / 1024
-
 
 def time_pages(services: list[Service], rounds: int) -> Iterator[tuple[int, dict[str, list[list[float]]]]]:
     """Now and then, the rounds so far and each page's milliseconds at each size."""
@@ -152,11 +146,11 @@ def report_pages(title: str, counts: list[int], taken: dict[str, list[list[float
 
 
 def report_export(service: Service, count: int, sheet_format: str) -> None:
-    samples, done = [service.resident_mb()], threading.Event()
+    samples, done = [service.memory_mb()], threading.Event()
 
     def watch() -> None:
         while not done.wait(0.05):
-            samples.append(service.resident_mb())
+            samples.append(service.memory_mb())
 
     watcher = threading.Thread(target=watch)
     watcher.start()

@@ -12,7 +12,7 @@ from PIL import ExifTags, Image, ImageOps
 from formats.apart import run_apart
 from language import InvalidInput
 
-# Each limit keeps the decoding process under 250 MB.
+# Each limit keeps the decoding process within about 250 MB.
 MAX_PIXELS = 25_000_000
 MAX_JPEG_PIXELS = 110_000_000
 """Higher, since a phone's JPEG can be decoded at a fraction of its size. A progressive one cannot."""

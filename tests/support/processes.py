@@ -69,6 +69,11 @@ def _descendants(pid):
     return found
 
 
+def memory_mb(pid, measure="VmRSS"):
+    """Resident now, or with "VmHWM" at its peak. Linux only."""
+    return int(Path(f"/proc/{pid}/status").read_text().partition(f"{measure}:")[2].split()[0]) / 1024
+
+
 class ServerProcess(abc.ABC):
     """A subclass gives ``command()`` and ``is_ready()``. ``stop``, ``kill`` and ``start`` keep the port and data."""
 
@@ -107,6 +112,9 @@ class ServerProcess(abc.ABC):
                 return self
         self.kill()
         raise RuntimeError(f"{self.name} did not start:\n{self.log[-3000:]}")
+
+    def memory_mb(self, measure="VmRSS"):
+        return memory_mb(self.process.pid, measure)
 
     def stop(self):
         if self.is_running:

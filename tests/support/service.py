@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-from pathlib import Path
 
 from actions.accounts.sessions import actor_by_email
 from actions.accounts.tokens import create_token
@@ -51,11 +50,6 @@ class Service(ServerProcess):
 
     def is_ready(self):
         return first_line(self.port, b"GET /healthz HTTP/1.0\r\n\r\n")[9:12] == b"200"
-
-    def memory_mb(self, measure="VmRSS"):
-        """``VmHWM`` is the peak so far."""
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(status.partition(f"{measure}:")[2].split()[0]) / 1024
 
 
 class Installation(contextlib.ExitStack):
