@@ -4,7 +4,7 @@ import json
 import re
 import threading
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 
@@ -53,6 +53,8 @@ class FormRenderer:
             raise NotADirectoryError(f"The font folder {extra_font_dir} does not exist")
         self._font_dirs = (_BUNDLED_FONT.parent, *([extra_font_dir.resolve()] if extra_font_dir else []))
         self._loading, self._one_long_form = threading.Lock(), threading.Lock()
+        # A check may run inside a transaction, which must not wait behind a long form.
+        self._one_large_check = threading.Lock()
         self._covered: list[frozenset[int]] | None = None
 
     def render(self, kind: str, fields: Fields, files: Mapping[str, bytes] = _NO_FILES) -> bytes:
@@ -60,7 +62,9 @@ class FormRenderer:
         job, shown = self._job(kind, fields), _files_shown(fields)
         if not shown and len(job.inputs["fields"]) <= LONGEST_IN_PROCESS:
             return typeset(job)
-        return self._typeset_apart(job, (Picture(f"picture:{each}", files[each], key) for each, key in shown.items()))
+        pictures = (Picture(f"picture:{each}", files[each], key) for each, key in shown.items())
+        with self._one_long_form:
+            return run_apart(typeset, job, pictures)
 
     def missing_glyphs(self, text: str) -> str:
         """The characters of ``text`` that would print as empty boxes, each once."""
@@ -75,15 +79,15 @@ class FormRenderer:
         """Raises ``InvalidInput`` unless a form can show this file. Call it on upload, while it can be replaced."""
         from documents.pictures import unreadable_picture
 
-        run = typeset if len(content) <= LONGEST_IN_PROCESS else self._typeset_apart
+        job, pictures = Job("parts/picture-check.typ", {}, self._font_dirs), [Picture("picture", content, field)]
         try:
-            run(Job("parts/picture-check.typ", {}, self._font_dirs), [Picture("picture", content, field)])
+            if len(content) <= LONGEST_IN_PROCESS:
+                typeset(job, pictures)
+            else:
+                with self._one_large_check:
+                    run_apart(typeset, job, pictures)
         except Unprintable as error:
             raise unreadable_picture(field) from error
-
-    def _typeset_apart(self, job: Job, pictures: Iterable[Picture]) -> bytes:
-        with self._one_long_form:
-            return run_apart(typeset, job, pictures)
 
     def _job(self, kind: str, fields: Fields) -> Job:
         form = find_form(kind)

@@ -143,6 +143,14 @@ def test_a_long_form_is_typeset_elsewhere_to_the_same_bytes(monkeypatch):
         render("record", complies="yes")
 
 
+def test_a_large_picture_is_checked_while_a_long_form_is_in_hand(monkeypatch):
+    monkeypatch.setattr("documents.pdf.LONGEST_IN_PROCESS", 1)
+    busy = FormRenderer()
+    with ThreadPoolExecutor(1) as pool, busy._one_long_form:
+        refusal = pool.submit(busy.check_picture, b"no picture", field="top_view").exception(timeout=60)
+    assert [problem.field for problem in refusal.problems] == ["top_view"]
+
+
 def test_a_typesetter_that_dies_is_an_error_and_the_next_form_prints(monkeypatch):
     with monkeypatch.context() as broken, pytest.raises(ChildProcessError, match="status 1"):
         broken.setattr(sys, "executable", shutil.which("false"))
