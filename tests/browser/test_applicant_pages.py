@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.support.applicants import COMPLAINT, PERSON, by_link, photo, token_of
-from tests.support.browser import PHONE, assert_accessible
+from tests.support.browser import PHONE, assert_accessible, follow, press
 from tests.support.office import AGENCY, example
 from tests.support.processes import wait_until
 
@@ -12,11 +12,11 @@ def test_an_applicant_goes_from_complaint_to_satisfaction_on_a_phone_without_jav
     page.get_by_label("您擔心什麼").fill(COMPLAINT["concern"])
     page.get_by_label("姓名").fill(PERSON["name"])
     page.get_by_label("電子郵件").fill(PERSON["email"])
-    page.get_by_role("button", name="送出申訴").click()
+    press(page, "送出申訴")
     expect(page.get_by_role("alert")).to_contain_text("個人資料告知事項")
     page.get_by_label("照片").set_input_files({"name": "頂樓.jpg", "mimeType": "image/jpeg", "buffer": photo()})
     page.get_by_label("我已閱讀").check()
-    page.get_by_role("button", name="送出申訴").click()
+    press(page, "送出申訴")
     expect(page.get_by_role("img", name="頂樓.jpg")).to_be_visible()
 
     number = page.get_by_role("heading", level=1).inner_text()
@@ -24,8 +24,8 @@ def test_an_applicant_goes_from_complaint_to_satisfaction_on_a_phone_without_jav
     office.do("window", number, "dispatch", station="DEMO-A001")
     office.do("operator", number, "reply", handling="coordinate")
     page.reload()
-    page.get_by_role("link", name="我仍有疑慮").click()
-    page.get_by_role("button", name="請業者安排量測").click()
+    follow(page, "我仍有疑慮")
+    press(page, "請業者安排量測")
     expect(page.get_by_role("heading", name="業者必須安排量測")).to_be_visible()
 
     office.do("operator", number, "commission", agency=AGENCY)
@@ -34,7 +34,7 @@ def test_an_applicant_goes_from_complaint_to_satisfaction_on_a_phone_without_jav
     office.do("operator", number, "deliver")
     page.reload()
     page.get_by_label("非常滿意", exact=True).check()
-    page.get_by_role("button", name="送出回答").click()
+    press(page, "送出回答")
     assert office.read(number).satisfaction == 5
 
 
@@ -47,13 +47,13 @@ def test_ncc_erases_on_request_only_after_confirming(live):
     applicant = live.tab(path=f"/track/{token_of(office, number)}", viewport=PHONE)
 
     page = live.tab("ncc", "/data-requests")
-    page.get_by_role("link", name="停止利用並刪除").click()
+    follow(page, "停止利用並刪除")
     page.get_by_label("准許並刪除").check()
-    page.get_by_role("button", name="送出決定").click()
+    press(page, "送出決定")
     expect(page.get_by_role("alert")).to_contain_text("無法復原")
     assert_accessible(page)
     page.get_by_label("我了解刪除後無法復原").check()
-    page.get_by_role("button", name="送出決定").click()
+    press(page, "送出決定")
     expect(page.get_by_role("status")).to_contain_text("個人資料已刪除")
     applicant.reload()
     expect(applicant.get_by_role("heading", level=1)).to_have_text("這個連結無法使用")

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support.browser import PHONE
+from tests.support.browser import PHONE, follow, press
 from tests.support.office import example, exceeding
 
 
@@ -13,22 +13,22 @@ def test_an_officer_chases_attends_and_follows_up_from_the_board(lite, live):
     lite.clock.set("2025-03-07")
     page = live.tab("ncc", viewport=PHONE)
     expect(page.locator("#overdue")).to_contain_text("逾期 2 個工作日")
-    page.get_by_role("button", name="催辦", exact=True).click()
+    press(page, "催辦", exact=True)
     expect(page.locator("#overdue")).to_contain_text("今天已催辦")
-    page.get_by_role("button", name="派員到場").click()
+    press(page, "派員到場")
     expect(page.locator("#visits")).to_contain_text("NCC 派員")
-    page.get_by_role("link", name="登錄追蹤結果").click()
+    follow(page, "登錄追蹤結果")
     page.get_by_label("其他", exact=True).check()
-    page.get_by_role("button", name="登錄追蹤結果").click()
+    press(page, "登錄追蹤結果")
     expect(page.get_by_role("alert")).to_contain_text("請說明")
     page.get_by_label("說明").fill("已函請業者改善")
-    page.get_by_role("button", name="登錄追蹤結果").click()
+    press(page, "登錄追蹤結果")
     expect(page.locator("#follow-up")).to_contain_text("NCC 於 114/03/07 登錄")
     page.goto(f"/cases/{visit}")
-    page.get_by_role("button", name="取消派員").click()
+    press(page, "取消派員")
     expect(page.locator("#attendance")).to_contain_text("目前不派員")
 
     page.goto("/board/statistics?by=county")
-    page.get_by_role("link", name="1 逾期").click()
+    follow(page, "1 逾期")
     expect(page.locator("tbody tr")).to_contain_text([late])
     expect(page.get_by_label("曾經逾期")).to_be_checked()

@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.support.accounts import email_of
-from tests.support.browser import PHONE
+from tests.support.browser import PHONE, leave_by, leave_by_key, press
 from tests.support.office import AGENCY, PASSWORD, example
 from tests.support.processes import wait_until
 
@@ -18,11 +18,6 @@ FORMS_BY_MAIL = {
     "office@lab-one.example.test": [[]],
     APPLICANT: [[], ["第三聯"], ["第四聯", *REPORT, "量測結果說明"]],
 }
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).first.click()
 
 
 def open_mail(live, smtp, address, count, who=None, **options):
@@ -50,8 +45,7 @@ def sign_in_and_commission(page):
     page.check("[name=handling][value=commission]")
     page.get_by_label("量測機構", exact=True).select_option(label=AGENCY)
     page.get_by_label("預定量測日期").fill("114/3/3")
-    with page.expect_navigation():
-        page.locator("main [type=submit]").first.click()
+    leave_by(page.locator("main [type=submit]").first)
 
 
 def file_report(page):
@@ -81,25 +75,24 @@ def test_a_case_goes_from_the_call_to_the_archive_and_each_party_is_mailed_its_f
     sign_in_and_commission(operator)
 
     agency = open_mail(live, smtp, "office@lab-one.example.test", 1, "agency")
-    agency.locator(f'a[href="/cases/{NUMBER}/report"]').click()
-    agency.wait_for_url("**/report")
+    leave_by(agency.locator(f'a[href="/cases/{NUMBER}/report"]'))
     file_report(agency)
 
     wait_until(lambda: len(smtp.to(email_of("operator"))) == 2, "the result", 60)
     operator.goto("/")
-    operator.locator(f'a[href="/cases/{NUMBER}/deliver"]').click()
+    leave_by(operator.locator(f'a[href="/cases/{NUMBER}/deliver"]'))
     expect(operator.locator("main .tag", has_text="符合")).to_have_text("符合")
-    operator.locator("main [type=submit]").click()
+    leave_by(operator.locator("main [type=submit]"))
     operator.wait_for_url(f"**/cases/{NUMBER}")
     wait_until(lambda: all(each.state == "sent" for each in live.office.notices()), "every notice", 60)
     operator.reload()
-    operator.locator(f'a[href="/cases/{NUMBER}/archive"]').click()
-    operator.locator("main [type=submit]").click()
+    leave_by(operator.locator(f'a[href="/cases/{NUMBER}/archive"]'))
+    leave_by(operator.locator("main [type=submit]"))
     operator.wait_for_url(f"**/cases/{NUMBER}")
 
     ncc = live.tab("ncc")
     ncc.get_by_label("搜尋案件").fill("範例民眾")
-    ncc.keyboard.press("Enter")
+    leave_by_key(ncc)
     expect(ncc.get_by_role("row", name=NUMBER)).to_contain_text("已歸檔")
     received = {to: [[name[11:-4] for name in mail.filenames] for mail in smtp.to(to)] for to in FORMS_BY_MAIL}
     assert received == FORMS_BY_MAIL

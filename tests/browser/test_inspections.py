@@ -4,12 +4,8 @@ from playwright.sync_api import expect
 
 from emfdesk.demo import cast
 from emfdesk.demo.inspection_forms import dab_papers, equipment_list, station_sections
-from tests.support.browser import PHONE, assert_accessible
+from tests.support.browser import PHONE, assert_accessible, follow, press
 from tests.support.inspections import DAB, STATION, Inspected, ordered
-
-
-def press(page, name, role="button"):
-    page.get_by_role(role, name=name).first.click()
 
 
 def fill(page, values):
@@ -29,7 +25,7 @@ def choose(page, group, option):
 
 def step(page, name, **words):
     page.reload()
-    press(page, name, "link")
+    follow(page, name)
     fill(page, words)
     press(page, name)
 
@@ -48,49 +44,49 @@ def fill_readings(page, frequencies_mhz):
 
 def test_a_phs_lot_goes_from_application_to_verdict(live):
     operator = live.tab("operator")
-    press(operator, "電臺審驗", "link")
-    press(operator, "申請 PHS 基地臺審驗", "link")
+    follow(operator, "電臺審驗")
+    follow(operator, "申請 PHS 基地臺審驗")
     operator.get_by_label("受理的區監理處").select_option(cast.OFFICES[0])
     fill(operator, {"代表人": "示範代表人", "已建設基地臺數量": "1,200", "應建設基地臺數量": 2000})
     press(operator, "儲存並繼續")
-    press(operator, "匯入設備報驗清單", "link")
+    follow(operator, "匯入設備報驗清單")
     upload(operator, "清單檔案", equipment_list("P", 1).encode("cp950"))
     press(operator, "匯入設備報驗清單")
     expect(operator.locator("#next")).to_contain_text("射頻自評須有 1 臺")
     lot = Inspected(live.office, operator.locator("h1").inner_text())
-    press(operator, "選擇基地臺填寫自評", "link")
-    press(operator, "P0001 有效等向輻射功率", "link")
+    follow(operator, "選擇基地臺填寫自評")
+    follow(operator, "P0001 有效等向輻射功率")
     operator.get_by_label("方式二").check()
     fill(operator, {"量測值": 10, "該型式的修正值": 25})
     save(operator, "符合", "licensee")
     lot.fill({name: STATION[name] for name in ("bandwidth", "density", "diagram")}, "P0001", "operator")
-    press(operator, "回到審驗", "link")
+    follow(operator, "回到審驗")
     step(operator, "送出申請")
 
     inspector = live.tab("inspector", viewport=PHONE)
-    press(inspector, lot.number, "link")
+    follow(inspector, lot.number)
     step(inspector, "受理申請")
     step(inspector, "抽樣")
-    press(inspector, "一般審驗", "link")
+    follow(inspector, "一般審驗")
     choose(inspector, "地址與許可相符", "符合")
     choose(inspector, "型式認證合格", "符合")
     save(inspector, "符合")
-    press(inspector, "下一項", "link")
+    follow(inspector, "下一項")
     inspector.get_by_label("方式二").check()
     fill(inspector, {"量測值": 10, "該型式的修正值": 36})
     save(inspector, "不符合")
-    press(inspector, "下一項", "link")
+    follow(inspector, "下一項")
     upload(inspector, "頻譜檔", station_sections(live.office.clock.today)["bandwidth"]["trace"])
     save(inspector, "符合")
     assert_accessible(inspector)
-    press(inspector, "下一項", "link")
+    follow(inspector, "下一項")
     fill_readings(inspector, (1905.5, 1910, 1914.5))
     save(inspector, "符合")
-    press(inspector, "下一項", "link")
+    follow(inspector, "下一項")
     save(inspector, "已記錄")
 
     head = live.tab("office_head")
-    press(head, lot.number, "link")
+    follow(head, lot.number)
     step(head, "判定")
     expect(head.locator("#verdict")).to_contain_text("重缺點（A）1 個，已達不合格判定數 1")
     step(operator, "申請複驗", 改善情形="已調降功率")
@@ -99,7 +95,7 @@ def test_a_phs_lot_goes_from_application_to_verdict(live):
 
 def test_a_dab_station_goes_from_application_to_verdict(live):
     broadcaster = live.tab("broadcaster")
-    press(broadcaster, "申請數位廣播電臺審驗", "link")
+    follow(broadcaster, "申請數位廣播電臺審驗")
     broadcaster.get_by_label("受理的區監理處").select_option(cast.OFFICES[0])
     fill(broadcaster, {"代表人": "示範代表人", "電臺名稱": "示範站", "架設許可證號碼": "示範1", "核定頻率": 220.352})
     fill(broadcaster, {"架設地點": "虛構山", "鐵塔緯度（WGS84）": 25.18, "鐵塔經度（WGS84）": 121.53})
@@ -107,18 +103,18 @@ def test_a_dab_station_goes_from_application_to_verdict(live):
     broadcaster.get_by_label("單純汰換機件設備").check()
     press(broadcaster, "儲存並繼續")
     dab = Inspected(live.office, broadcaster.locator("h1").inner_text())
-    press(broadcaster, "應備文件", "link")
+    follow(broadcaster, "應備文件")
     upload(broadcaster, "一、發射機來源證明", dab_papers()["origin"])
     save(broadcaster, "未填完", "licensee")
     upload(broadcaster, "二、發射機自行檢驗紀錄表", dab_papers()["self_test"])
     save(broadcaster, "已記錄", "licensee")
-    press(broadcaster, "回到審驗", "link")
+    follow(broadcaster, "回到審驗")
     step(broadcaster, "送出申請")
 
     inspector = live.tab("inspector", f"/inspections/{dab.number}")
     step(inspector, "受理申請")
     dab.fill({name: body for name, body in DAB.items() if name != "mask"})
-    press(inspector, "輸出頻譜波罩", "link")
+    follow(inspector, "輸出頻譜波罩")
     upload(inspector, "頻譜檔", DAB["mask"]["trace"])
     save(inspector, "未判定")
     expect(inspector.locator(".spectrum svg")).to_be_visible()
@@ -136,24 +132,24 @@ def test_a_dab_station_goes_from_application_to_verdict(live):
 def test_ncc_opens_an_inspection_from_a_complaint_and_finds_its_verdict_there(live):
     case = live.office.case("dispatched")
     ncc = live.tab("ncc", f"/cases/{case}")
-    press(ncc, "開立不定期審驗", "link")
+    follow(ncc, "開立不定期審驗")
     ncc.get_by_label("受理的區監理處").select_option(cast.OFFICES[0])
     fill(ncc, {"說明": "民眾仍有疑慮"})
     press(ncc, "開立審驗")
     single = Inspected(live.office, ncc.locator("h1").inner_text())
     single.save("diagram")
     inspector = live.tab("inspector", f"/inspections/{single.number}", viewport=PHONE)
-    press(inspector, "電波功率密度", "link")
+    follow(inspector, "電波功率密度")
     fill_readings(inspector, (950, 1840))
     save(inspector, "符合")
     step(live.tab("office_head", f"/inspections/{single.number}"), "判定")
-    press(ncc, case, "link")
+    follow(ncc, case)
     expect(ncc.locator("#inspections .tag")).to_have_text("合格")
 
 
 def test_what_was_typed_on_site_survives_a_closed_page_until_it_is_saved(live):
     inspector = live.tab("inspector", f"/inspections/{ordered(live.office).number}/sections/density", viewport=PHONE)
-    press(inspector, "新增一列")
+    inspector.get_by_role("button", name="新增一列").click()
     fill_readings(inspector, (700, 950, 1840, 2600))
     inspector.goto(inspector.url)
     expect(inspector.locator("[name='readings.3.frequency_mhz']")).to_have_value("2600")

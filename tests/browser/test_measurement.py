@@ -3,7 +3,7 @@ import io
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.support.browser import PHONE, assert_accessible
+from tests.support.browser import PHONE, assert_accessible, follow, press
 from tests.support.measuring import analyser_file, photo_with_exif
 from tests.support.office import example
 from tests.support.processes import wait_until
@@ -17,11 +17,6 @@ PASTE = """(cell, text) => {
 
 def field(page, name):
     return page.locator(f'[name="{name}"]')
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).first.click()
 
 
 def upload(page, name, **files):
@@ -95,7 +90,7 @@ def test_what_is_typed_without_a_connection_survives_closing_the_page(live):
     context.set_offline(False)
     page = context.new_page()
     page.goto(path)
-    expect(field(page, "readings.5.power_dbm")).to_have_value("-26", timeout=30_000)
+    expect(field(page, "readings.5.power_dbm")).to_have_value("-26")
     assert field(live.tab("agency", path), "readings.5.point").input_value() == "P6"
 
 
@@ -133,7 +128,7 @@ def test_an_agency_applies_and_ncc_approves_in_the_pages(live):
     field(agency, "sample_records").set_input_files(paper)
     press(agency, "送出申請")
     ncc = live.tab("ncc", "/accreditation")
-    ncc.get_by_role("link", name="的申請").click()
+    follow(ncc, "的申請")
     ncc.get_by_label("核准", exact=True).check()
     field(ncc, "valid_until").fill("117/3/2")
     press(ncc, "送出審查結果")

@@ -1,5 +1,5 @@
 from actions.mailroom.receiving import receive
-from tests.support.browser import PHONE, assert_accessible
+from tests.support.browser import PHONE, assert_accessible, follow, press
 from tests.support.processes import wait_until
 
 
@@ -13,19 +13,19 @@ def test_the_window_corrects_an_address_and_files_a_stray_mail_on_a_phone(live, 
     page = live.tab("window", "/notices", viewport=PHONE)
     assert "550 5.1.1 No such user" in page.inner_text("main")
     assert_accessible(page)
-    page.get_by_role("link", name=f"處理 {number}").click()
+    follow(page, f"處理 {number}")
     page.get_by_label("更正後的電子郵件").fill("new@example")
-    page.get_by_role("button", name="重新寄送").click()
+    press(page, "重新寄送")
     assert page.get_by_label("更正後的電子郵件").input_value() == "new@example"
     assert_accessible(page)
     page.get_by_label("更正後的電子郵件").fill("new@example.test")
-    page.get_by_role("button", name="重新寄送").click()
+    press(page, "重新寄送")
     assert number in smtp.wait_for(to="new@example.test")[0].subject
 
-    page.get_by_role("link", name="未歸案來信").click()
-    page.get_by_role("link", name="附入案件").click()
+    follow(page, "未歸案來信")
+    follow(page, "附入案件")
     assert_accessible(page)
     page.locator("#f-number").fill(number)
-    page.get_by_role("button", name="附入案件").click()
+    press(page, "附入案件")
     page.wait_for_url(f"**/cases/{number}")
     assert "想詢問進度" in page.inner_text("main")

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support.browser import PHONE, assert_accessible
+from tests.support.browser import PHONE, assert_accessible, follow, leave_by, leave_by_key, press
 from tests.support.registry import ALPHA, BETA, GAMMA, STATIONS, run_import, search, table
 
 
@@ -61,7 +61,7 @@ def test_a_choice_does_not_outlive_its_address(live):
     shows(page, "DEMO-A002", "[data-found]")
     expect(page.locator("#pick-none")).to_be_checked()
     page.get_by_label("Operator", exact=True).select_option(label=GAMMA)
-    page.get_by_role("button", name="Dispatch").click()
+    press(page, "Dispatch")
     page.wait_for_url(f"**/cases/{number}")
     assert (live.office.read(number).operator, live.office.read(number).station) == (GAMMA, None)
 
@@ -71,31 +71,31 @@ def test_the_clerks_page_works_without_javascript(live):
     for label, text in {"姓名": "範例民眾", "通訊地址": "羅東鎮範例路9號", "申請問題與狀況": "請量測"}.items():
         page.get_by_label(label).fill(text)
     page.get_by_label("電臺地址").fill("25.026, 121.543")
-    page.keyboard.press("Enter")
+    leave_by_key(page)
     page.check("#pick-3")
-    page.get_by_role("button", name="受理並派單").click()
+    press(page, "受理並派單")
     page.wait_for_url("**/cases/114-000001")
     assert live.office.read("114-000001").operator == GAMMA
 
 
 def test_an_administrator_sets_up_an_operator_its_contacts_and_its_stations(live):
     page = live.tab("admin", "/organisations")
-    page.get_by_role("link", name="新增單位").click()
+    follow(page, "新增單位")
     page.get_by_label("類別").select_option("operator")
     page.get_by_label("名稱").fill("示範丁電信")
-    page.get_by_role("button", name="儲存").click()
+    press(page, "儲存")
     look(page)
     page.get_by_label("公務信箱").fill("office@delta.example.test")
-    page.get_by_role("button", name="儲存").click()
+    press(page, "儲存")
     page.get_by_label("姓名 1").fill("範例聯絡人")
     page.get_by_label("聯絡電話 1").fill("(02)0000-0400 分機 5")
-    page.get_by_role("button", name="儲存並陳報 NCC").click()
+    press(page, "儲存並陳報 NCC")
     expect(page.get_by_label("聯絡電話 1")).to_have_value("02-0000-0400#5")
 
     def upload(*rows):
         page.goto("/imports")
         page.set_input_files("#f-file", {"name": "電臺.csv", "mimeType": "text/csv", "buffer": table(STATIONS, *rows)})
-        page.get_by_role("button", name="上傳並預覽").click()
+        press(page, "上傳並預覽")
 
     rows = ["D1,範例站,示範丁電信,臺北市大安區示範路50號", f"DEMO-A001,新站名,{ALPHA},臺北市大安區示範路50號"]
     upload(*rows, "D2,範例站,示範丁電言,羅東鎮範例路9號")
@@ -103,18 +103,18 @@ def test_an_administrator_sets_up_an_operator_its_contacts_and_its_stations(live
     look(page)
     upload(*rows)
     shows(page, "這是預覽")
-    page.get_by_role("button", name="確認匯入").click()
-    page.get_by_role("link", name="查看電臺").click()
+    press(page, "確認匯入")
+    follow(page, "查看電臺")
     page.get_by_label("地址、地號、座標或電臺編號").fill("台北市大安區示範路50號")
     page.keyboard.press("Enter")
     page.wait_for_url("**/stations?q=*")
     look(page)
-    page.get_by_role("link", name="D1", exact=True).click()
-    page.get_by_role("link", name="編輯").click()
+    leave_by(page.get_by_role("link", name="D1", exact=True))
+    follow(page, "編輯")
     page.get_by_role("button", name="新增載波").click()
     page.get_by_label("載波 3 中心頻率").fill("２１４０")
     look(page)
-    page.get_by_role("button", name="儲存").click()
+    press(page, "儲存")
     shows(page, "2140 MHz", "aside")
 
 
@@ -127,13 +127,13 @@ def test_ncc_reads_a_stations_page_and_merges_its_operator(live):
     for text in ("114/06/02（一） 起可再次委託量測", number, BETA):
         shows(page, text)
     page.goto("/organisations")
-    page.get_by_role("link", name=f"合併 {ALPHA}").click()
+    follow(page, f"合併 {ALPHA}")
     page.get_by_label("存續的業者").select_option(label=BETA)
-    page.get_by_role("button", name="合併").click()
+    press(page, "合併")
     shows(page, "請勾選", ".error-summary")
     look(page)
     page.get_by_label("我了解合併後無法復原").check()
-    page.get_by_role("button", name="合併").click()
+    press(page, "合併")
     shows(page, "移轉了 4 座電臺、1 件案件")
     assert search(live.office, "DEMO-A001")[0].operator == BETA
 
@@ -145,8 +145,8 @@ def test_an_operator_names_its_station_from_the_callers_address(live):
     shows(page, "DEMO-A001", "[data-found]")
     expect(page.locator("[data-station]")).to_have_count(1)
     look(page)
-    page.get_by_role("link", name="選這座").click()
+    follow(page, "選這座")
     page.get_by_label("併用既有量測").check()
-    page.locator("main form [type=submit]").click()
+    leave_by(page.locator("main form [type=submit]"))
     page.wait_for_url(f"**/cases/{number}")
     assert (live.office.read(number).state, live.office.read(number).station.code) == ("measured", "DEMO-A001")

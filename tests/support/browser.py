@@ -1,14 +1,16 @@
-"""The machine's own Chromium, driven by Playwright, and an accessibility check."""
+"""The machine's own Chromium, driven by Playwright: going from page to page, and an accessibility check."""
 
 import contextlib
 
 from axe_playwright_python.base import AXE_SCRIPT
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support.processes import find_program, require
 
 DESKTOP = {"width": 1280, "height": 900}
 PHONE = {"width": 375, "height": 740}
+PATIENCE_MS = 60_000
+"""For a busy machine. A passing test never waits it out."""
 
 # These keep the browser from calling its maker's servers.
 _FLAGS = [
@@ -26,12 +28,36 @@ _WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 def chromium():
     """A Playwright ``Browser``. Only one may be open in a thread, and ``asyncio.run`` fails there meanwhile."""
     program = require("Chromium", find_program("chromium", "chromium-browser", "google-chrome"))
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=_FLAGS)
         try:
             yield browser
         finally:
             browser.close()
+
+
+def leave_by(control):
+    """Clicks what leads to another page, and waits until that page has loaded.
+
+    A bare click returns as the new page begins to arrive: its styles and scripts are missing, and Chromium may refuse
+    a reload.
+    """
+    with control.page.expect_navigation():
+        control.click()
+
+
+def leave_by_key(page, key="Enter"):
+    with page.expect_navigation():
+        page.keyboard.press(key)
+
+
+def press(page, button, *, exact=False):
+    leave_by(page.get_by_role("button", name=button, exact=exact).first)
+
+
+def follow(page, link):
+    leave_by(page.get_by_role("link", name=link).first)
 
 
 def accessibility_violations(page):

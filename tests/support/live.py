@@ -6,7 +6,7 @@ import uvicorn
 
 from emfdesk.serving import listen
 from emfdesk.wiring import make_workers
-from tests.support.browser import DESKTOP
+from tests.support.browser import DESKTOP, PATIENCE_MS
 from tests.support.processes import wait_until
 from web.visit import LANGUAGE_COOKIE, SESSION_COOKIE
 
@@ -38,11 +38,11 @@ class Live:
     def tab(self, who=None, path="/", *, viewport=DESKTOP, language="zh", **options):
         """A Playwright page in a browser profile of its own, signed in as ``who``."""
         context = self._browser.new_context(base_url=self.url, viewport=viewport, **options)
+        context.set_default_timeout(PATIENCE_MS)
         self._contexts.append(context)
         cookies = {LANGUAGE_COOKIE: language} | ({SESSION_COOKIE: self.office.session(who)} if who else {})
         context.add_cookies([{"name": name, "value": value, "url": self.url} for name, value in cookies.items()])
         page = context.new_page()
-        page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("console", lambda said: "Content Security Policy" in said.text and self.errors.append(said.text))
         page.goto(path)
