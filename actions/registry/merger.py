@@ -95,7 +95,7 @@ def merge_operator(desk: Desk, actor: Actor, operator_id: int, body: Mapping[str
             transfer(CaseFile(work, case, lock=True), Transfer(operator=str(successor.id), reason=command.reason))
         inspections = transfer_inspections(work, former, successor, command.reason)
         moved = Holdings(former.name, _hand_over(work, former, successor), len(live), inspections)
-        context = vars(moved) | {"successor": successor.name, "path": f"/stations?operator_id={successor.id}"}
+        context = vars(moved) | {"successor": successor.name, "path": f"/stations?operator={successor.id}"}
         told = recipients_at(Role.OPERATOR, [former, successor])
         told += recipients_at(Role.WINDOW, work.directory.of_kind(OrganisationKind.WINDOW))
         send_notice(work, "registry/merged", told, context)
@@ -122,9 +122,14 @@ def _look_again(work: Work, payload: Mapping[str, Any]) -> None:
 
 
 def transfer_stragglers(work: Work, payload: Mapping[str, Any]) -> None:
-    """A revised report can revive an old case, which nobody would be left to handle. The merger's order moves it."""
+    """Moves, on the merger's order, what nobody would be left to handle.
+
+    A revised report can revive an old case, and an inspection may have been drafted while the merger was under way.
+    """
     work.actor = Actor(Role.NCC, payload["user"], payload["ncc"])
     former = work.directory.organisations[payload["operator"]]
     for case in Case.where(work.connection, cases.c.holder == Role.OPERATOR, cases.c.holder_id == former.id):
         transfer(CaseFile(work, case, lock=True), Transfer(operator=str(former.successor_id)))
+    if former.successor_id:
+        transfer_inspections(work, former, work.directory.organisations[former.successor_id], None)
     _look_again(work, payload)

@@ -81,6 +81,24 @@ def test_an_old_case_that_comes_back_to_life_follows_the_merger(office):
     assert office.read(number).operator == GAMMA
 
 
+def test_an_inspection_drafted_while_the_merger_was_under_way_follows_it(office, monkeypatch):
+    draft = draft_lot(office)
+    with monkeypatch.context() as uncommitted:
+        uncommitted.setattr("actions.inspections.succession.unfinished_inspections", lambda *_: [])
+        merge(office)
+    assert draft.read().licensee == ALPHA
+    office.clock.advance(hours=1)
+    office.work()
+    assert draft.read("other_operator").licensee == BETA
+
+
+def test_the_mail_about_a_merger_leads_to_the_survivors_stations(lite):
+    merge(lite)
+    told = next(each for each in lite.notices() if each.kind == "registry/merged")
+    page = lite.pages("window").get(told.context["path"]).text
+    assert [code in page for code in ("DEMO-A001", "DEMO-B001", "DEMO-C001")] == [True, True, False]
+
+
 def test_an_old_file_that_names_the_former_operator_goes_to_the_successor(lite):
     merge(lite)
     report = run_import(lite, "stations", STATIONS, f"S1,站,{ALPHA},羅東鎮範例路9號")
