@@ -27,13 +27,14 @@ def take_step(
     model: type[Command] | None,
     find: Callable[[Work, str], D],
     carry_out: Callable[[Work, D, Any], str | None],
+    vet: Callable[[Command], None] | None = None,
     version: int | None = None,
     key: str | None = None,
 ) -> str:
     """Not found comes first, then the role, the version, the state and the input.
 
-    ``model`` is None for an action that cannot be asked for in this way. Returns ``number``, unless ``carry_out``
-    gives that of a docket it has made.
+    ``model`` is None for an action that cannot be asked for in this way. ``vet`` makes the slow checks of the input.
+    Returns ``number``, unless ``carry_out`` gives that of a docket it has made.
     """
     if action not in flow.actions:
         raise NotFound
@@ -41,6 +42,8 @@ def take_step(
     command: Command | InvalidInput | None
     try:
         command = parse(model, body or {}) if model else None
+        if command and vet:
+            vet(command)
     except InvalidInput as error:
         command = error
 

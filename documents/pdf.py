@@ -53,7 +53,7 @@ class FormRenderer:
             raise NotADirectoryError(f"The font folder {extra_font_dir} does not exist")
         self._font_dirs = (_BUNDLED_FONT.parent, *([extra_font_dir.resolve()] if extra_font_dir else []))
         self._loading, self._one_long_form = threading.Lock(), threading.Lock()
-        # A check may run inside a transaction, which must not wait behind a long form.
+        # Someone is waiting for a check, so it does not queue behind a long form.
         self._one_large_check = threading.Lock()
         self._covered: list[frozenset[int]] | None = None
 

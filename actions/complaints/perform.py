@@ -9,7 +9,9 @@ from actions.commands import Command, Reasoned, Remarked, parse
 from actions.complaints import closing, intake, replies, results, visits
 from actions.complaints.case_file import CaseFile
 from actions.desk import Desk, Work
-from actions.measurements.report import AgencyReport, OwnReport, Revision
+from actions.measurements.files import MEASURERS
+from actions.measurements.filing import check_views
+from actions.measurements.report import AgencyReport, OwnReport, Report, Revision
 from actions.repeats import once
 from actions.steps import take_step
 from storage.cases import Case
@@ -68,6 +70,10 @@ def perform(
     With ``version``, the action is refused if the case has changed since. With ``key``, a repeat does nothing.
     """
 
+    def vet(command: Command) -> None:
+        if isinstance(command, Report) and actor.role in MEASURERS:
+            check_views(desk, command)
+
     def carry_out(work: Work, case: Case, command: Any) -> None:
         if case.erased_on:
             raise NotFound
@@ -84,6 +90,7 @@ def perform(
         model=model,
         find=open_case,
         carry_out=carry_out,
+        vet=vet,
         version=version,
         key=key,
     )

@@ -122,7 +122,7 @@ def _departures(body: dict[str, Any], site: Site | None, station: Station | None
 
 
 def _drawing_obstacles(report: Report, *, required: bool) -> list[Problem]:
-    views = {"top_view": report.top_view, "side_view": report.side_view}
+    views = report.views
     if report.site and any(views.values()):
         text = Text("附表三請擇一：在此繪製，或上傳圖檔。", "Either draw the site or upload its views, not both.")
         return [Problem(text, "site")]

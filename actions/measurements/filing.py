@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from actions.complaints.case_file import CaseFile
-from actions.desk import Work
+from actions.desk import Desk, Work
 from actions.measurements.assessment import Result
 from actions.measurements.compiling import compile_report
 from actions.measurements.drafts import drop_draft
@@ -22,6 +22,13 @@ _INSERT = Prepared(reports.insert().returning(reports.c.id))
 _UPDATE = Prepared(reports.update().where(reports.c.id == sa.bindparam("report_id")))
 
 
+def check_views(desk: Desk, report: Report) -> None:
+    """Slow, so call it before the transaction. A file that is only referred to was checked when it was uploaded."""
+    for name, view in report.views.items():
+        if view and view.upload:
+            desk.renderer.check_picture(view.upload.content, field=name)
+
+
 def _keep_files(work: Work, report: Report) -> dict[str, Any]:
     listed = []
 
@@ -32,9 +39,7 @@ def _keep_files(work: Work, report: Report) -> dict[str, Any]:
     for index, trace in enumerate(report.traces):
         kept(trace.file, f"traces.{index}.file", trace.filename)
     parts: dict[str, Any] = {"files": listed}
-    for name, view in (("top_view", report.top_view), ("side_view", report.side_view)):
-        if view and view.upload:
-            work.desk.renderer.check_picture(view.upload.content, field=name)
+    for name, view in report.views.items():
         parts[f"{name}_file"] = kept(view, name) if view else None
     parts["photos"] = [
         {"photo_file": kept(photo.file, f"photos.{index}.file"), "caption": photo.caption}

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from actions.commands import Command, Day, Line, Name, Number, Paragraphs
-from actions.measurements.files import DrawingFile, PhotoFile, TraceFile
+from actions.measurements.files import DrawingFile, PhotoFile, SentFile, TraceFile
 from actions.measurements.parsed_traces import parsed_traces
 from actions.measurements.site import Carriers, SiteDrawing
 from calc.exposure import MAX_READINGS
@@ -109,6 +109,10 @@ class Report(Command):
     photos: Annotated[list[Photo], Field(max_length=MAX_PHOTOS)] = []
     names_nobody: bool = False
     """An agency confirms that the drawings, photos, point names and remark name no person, since cases share them."""
+
+    @property
+    def views(self) -> dict[str, SentFile | None]:
+        return {"top_view": self.top_view, "side_view": self.side_view}
 
 
 class OwnReport(Report):

@@ -1,5 +1,6 @@
 import hashlib
 import io
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from pypdf import PdfReader
@@ -113,6 +114,18 @@ def test_a_bad_report_is_refused_at_its_field_and_leaves_nothing_behind(lite):
             lite.do("agency", number, "report", **body)
     assert not lite.rows(reports.select())
     assert not lite.rows(measurement_files.select().where(measurement_files.c.kind != "table"))
+
+
+def test_the_clerk_can_log_a_call_while_a_reports_drawings_are_checked(lite, monkeypatch):
+    number, logged = lite.case("commissioned"), []
+    with ThreadPoolExecutor(1) as clerk:
+
+        def check_during_a_call(content, field):
+            logged.append(clerk.submit(lite.log).result(timeout=30))
+
+        monkeypatch.setattr(lite.desk.renderer, "check_picture", check_during_a_call)
+        lite.do("agency", number, "report", **typed() | {"site": None, "top_view": SVG, "side_view": SVG})
+    assert (logged, lite.read(number).state) == (["114-000002", "114-000003"], "calculating")
 
 
 def test_a_marker_anywhere_in_a_carriers_channel_counts_as_that_carrier(lite):
