@@ -10,6 +10,7 @@ from calc.findings import Finding, outcome_of
 from calc.trace import LevelUnit
 from calc.units import dbm_to_dbuv
 from language import Problem, Text
+from language.numbers import significant
 
 CONTOUR_DBUV_M = 54.0
 BER_LIMIT = 1e-4
@@ -88,7 +89,8 @@ def judge_reception(ber: float, field_dbuv_m: float) -> Finding:
         f"電場強度 {field_dbuv_m:.1f} dBµV/m 低於服務區的 54 dBµV/m",
         f"The field, {field_dbuv_m:.1f} dBµV/m, is below the service area's 54 dBµV/m",
     )
-    reason = Text(f"位元誤碼率 {ber:.2e}，應小於 1e-04", f"Bit error rate {ber:.2e}; it must be under 1e-04")
+    rate, limit = significant(ber), significant(BER_LIMIT)
+    reason = Text(f"位元誤碼率 {rate}，應小於 {limit}", f"Bit error rate {rate}; it must be under {limit}")
     warnings = (weak,) if below(field_dbuv_m, CONTOUR_DBUV_M) else ()
     return Finding(outcome_of(below(ber, BER_LIMIT)), ber, BER_LIMIT, "", reason, warnings)
 

@@ -10,6 +10,7 @@ from calc.spectrum import hertz
 from calc.trace import Trace
 from calc.units import dbm_to_w, dbuv_to_dbm, w_to_dbm
 from language import InvalidInput, Text
+from language.numbers import significant
 
 FREQUENCY_TOLERANCE_PPM = 10.0
 MIN_FREQUENCY_READINGS = 10
@@ -197,7 +198,7 @@ def _judge(
     name: Text, value: float, limit: float | None, unit: str, *, at_least: bool = False, warnings: tuple[Text, ...] = ()
 ) -> Finding:
     def shown(number: float) -> str:
-        return hertz(round(number)) if unit == "Hz" else f"{number:.5g} {unit}"
+        return hertz(round(number)) if unit == "Hz" else f"{significant(number)} {unit}"
 
     if limit is None:
         reason = Text(f"{name.zh} {shown(value)}，尚未設定限制值", f"{name.en} {shown(value)}, no limit is set")

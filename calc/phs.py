@@ -13,6 +13,7 @@ from calc.spectrum import hertz
 from calc.trace import Trace
 from calc.units import dbm_to_w
 from language import InvalidInput, Text
+from language.numbers import significant
 
 BAND_LOW_MHZ, BAND_HIGH_MHZ = 1905.0, 1915.0
 DENSITY_LIMIT_MW_CM2 = 0.95
@@ -187,19 +188,23 @@ def _against_limit(
     name: Text, value: float, standard: float, unit: str, error_db: float, sensitivity: float | None
 ) -> Finding:
     """9.3: the instrument's error is added to the standard, and what it is too deaf to show is not tested."""
+
+    def shown(number: float) -> str:
+        return f"{significant(number)} {unit}"
+
     _ERROR.require(error_db, "error_db")
     if sensitivity is not None:
         Bounds(Text("測試設備靈敏度", "Sensitivity"), 0, 1e9, unit).require(sensitivity, "sensitivity")
         if sensitivity > standard:
             reason = Text(
-                f"測試設備靈敏度 {sensitivity:.4g} {unit} 高於標準值 {standard:.4g} {unit}",
-                f"The instrument reads no lower than {sensitivity:.4g} {unit}, above the {standard:.4g} {unit} limit",
+                f"測試設備靈敏度 {shown(sensitivity)} 高於標準值 {shown(standard)}",
+                f"The instrument reads no lower than {shown(sensitivity)}, above the {shown(standard)} limit",
             )
             return Finding("not_tested", None, standard, unit, reason)
     limit = standard * math.pow(10, error_db / 10)
     allowance = Text(f"（含設備誤差 {error_db:g} dB）", f" with {error_db:g} dB of instrument error")
     reason = Text(
-        f"{name.zh} {value:.5g} {unit}，上限 {limit:.5g} {unit}{allowance.zh if error_db else ''}",
-        f"{name.en} {value:.5g} {unit}, limit {limit:.5g} {unit}{allowance.en if error_db else ''}",
+        f"{name.zh} {shown(value)}，上限 {shown(limit)}{allowance.zh if error_db else ''}",
+        f"{name.en} {shown(value)}, limit {shown(limit)}{allowance.en if error_db else ''}",
     )
     return Finding(outcome_of(at_most(value, limit)), value, limit, unit, reason)

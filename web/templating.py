@@ -12,6 +12,7 @@ import templates
 from documents.pdf import form_title
 from formats.addresses import COUNTIES
 from language.dates import day_text, roc_date
+from language.numbers import significant
 from storage.notices import NOTICE_LABELS
 from web.jinja import PageEnvironment
 from workflow.calendar import TAIPEI, taipei_date
@@ -70,4 +71,5 @@ def environment(language: str) -> jinja2.Environment:
     }
     made.globals |= {"t": t, "lang": language, "static": static_url, "form_title": form_title, **labels}
     made.filters |= {"say": made.say, "day": day, "moment": moment, "roc": roc_date, "options": _options}
+    made.filters["significant"] = significant
     return made

@@ -15,6 +15,7 @@ from formats.uploads import Upload
 from formats.values import parse_number
 from language import Text
 from language.dates import day_text
+from language.numbers import significant
 
 Control = Literal["text", "paragraphs", "number", "date", "tick", "choice", "file", "rows", "site"]
 Count = Annotated[int, Field(ge=0, le=10**8), BeforeValidator(parse_number)]
@@ -80,7 +81,13 @@ class Question:
             return day_text(date.fromisoformat(value), weekday=False)
         if self.control == "file":
             return Text("已檢附", "Attached")
-        text = f"{value:.12g}" if isinstance(value, float) else f"{value:,}" if isinstance(value, int) else str(value)
+        text = (
+            significant(value, 12)
+            if isinstance(value, float)
+            else f"{value:,}"
+            if isinstance(value, int)
+            else str(value)
+        )
         return Text(text, text)
 
 

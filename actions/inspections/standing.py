@@ -142,5 +142,5 @@ def _verdict(dossier: Dossier, defects: list[Defect]) -> tuple[State, Text]:
         )
     return State.FAILED, Text(
         f"{len(defects)} 項不符合，判定不合格，須改善後申請複驗。",
-        f"{len(defects)} item(s) do not comply. The station fails, and must be corrected and inspected again.",
+        f"Items that do not comply: {len(defects)}. The station fails, and must be corrected and inspected again.",
     )

@@ -127,3 +127,9 @@ def test_field_strength_follows_the_unit_of_the_reading():
 
 def test_covered_population_is_counted_in_whole_people():
     assert coverage.covered_population([(1001, 50), (200, 100), (7, 0)]) == [501, 200, 0]
+
+
+def test_a_small_value_is_worded_without_an_exponent():
+    assert coverage.judge_reception(2e-6, 60).reason.zh == "位元誤碼率 0.000002，應小於 0.0001"
+    assert " 0.000052 mW/cm²，上限 0.95 mW/cm²" in phs.assess_density(channels(5.2e-5)).finding.reason.zh
+    assert "Bit error rate 1e-300;" in coverage.judge_reception(1e-300, 60).reason.en
