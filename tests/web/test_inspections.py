@@ -117,6 +117,15 @@ def test_each_role_lands_on_what_is_its_to_do(lite):
     assert ([item["number"] for item in rest["items"]], rest["next"]) == ([accepted.number], None)
 
 
+def test_a_saved_drawings_key_is_in_the_readers_language(lite):
+    single = ordered(lite)
+    single.save("diagram")
+    inspector, path = lite.pages("inspector"), f"/inspections/{single.number}/sections/diagram"
+    chinese = inspector.get(path).text
+    inspector.get("/language/en")
+    assert ["水平距離</text>" in each for each in (chinese, inspector.get(path).text)] == [True, False]
+
+
 def test_a_refused_section_comes_back_with_what_was_typed(lite):
     single, pages = ordered(lite), lite.pages("inspector")
     typed = {"method": "radiated", "reading_dbm": "十", "correction_db": "20", "note": "頂樓<風大>", "version": "0"}

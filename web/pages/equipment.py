@@ -108,7 +108,7 @@ def _engineer_form(visit: Visit, engineer_id: int | None) -> Response:
         with visit.refusals():
             engineers.save_engineer(visit.desk, visit.actor, visit.form.body(), engineer_id)
             return visit.redirect("/equipment", _SAVED)
-    return visit.render("measurements/engineer.html")
+    return visit.render("measurements/engineer.html", is_new=engineer_id is None)
 
 
 @router.api_route("/engineers/new", methods=FORM_METHODS)

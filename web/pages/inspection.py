@@ -16,7 +16,7 @@ from actions.inspections.sections import SECTIONS
 from actions.inspections.views import PartView
 from documents.site import side_view, site_from, top_view
 from documents.spectra import spectrum_plot
-from language import Text
+from language import Language, Text
 from web.downloads import download
 from web.pages.inspections import WORDS
 from web.visit import FORM_METHODS, Page, Visit
@@ -75,11 +75,11 @@ def upload(visit: Page, number: str, name: str, sha256: str) -> Response:
     return download(file, inline=file.media_type.startswith("image/"))
 
 
-def _drawings(part: PartView, title: Text, language: str) -> dict[str, Any]:
+def _drawings(part: PartView, title: Text, language: Language) -> dict[str, Any]:
     plot, site = part.figures.get("plot"), part.answers.get("site")
     return {
-        "plot": plot and spectrum_plot(plot, title.say(language), "en" if language == "en" else "zh"),
-        "site": site and (top_view(site_from(site)), side_view(site_from(site))),
+        "plot": plot and spectrum_plot(plot, title.say(language), language),
+        "site": site and (top_view(site_from(site), language), side_view(site_from(site), language)),
     }
 
 
