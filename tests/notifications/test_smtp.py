@@ -138,9 +138,9 @@ def test_a_worn_out_connection_is_replaced_within_the_send(sink, mailer, fault):
 
 
 def test_an_idle_connection_that_the_server_closed_is_replaced():
-    with SmtpSink(timeout=0.5) as sink, mailer_for(sink) as mailer:
+    with SmtpSink(timeout=2) as sink, mailer_for(sink) as mailer:
         mailer.send(MAIL)
-        time.sleep(0.7)
+        time.sleep(3)
         assert mailer.send(MAIL).outcome == "accepted"
     assert sink.connections == 2
 
