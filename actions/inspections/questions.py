@@ -81,13 +81,10 @@ class Question:
             return day_text(date.fromisoformat(value), weekday=False)
         if self.control == "file":
             return Text("已檢附", "Attached")
-        text = (
-            significant(value, 12)
-            if isinstance(value, float)
-            else f"{value:,}"
-            if isinstance(value, int)
-            else str(value)
-        )
+        if isinstance(value, float):
+            text = significant(value, 12)
+        else:
+            text = f"{value:,}" if isinstance(value, int) else str(value)
         return Text(text, text)
 
 
