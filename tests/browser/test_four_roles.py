@@ -41,7 +41,7 @@ def log_and_dispatch_by_keyboard(page):
 def sign_in_and_commission(page):
     page.get_by_label("電子郵件").fill(email_of("operator"))
     page.get_by_label("密碼").fill(PASSWORD)
-    press(page, "登入")
+    press(page, "登入", exact=True)
     page.check("[name=handling][value=commission]")
     page.get_by_label("量測機構", exact=True).select_option(label=AGENCY)
     page.get_by_label("預定量測日期").fill("114/3/3")
@@ -64,7 +64,7 @@ def file_report(page):
                 cell.fill(str(value))
     page.fill('[name="site.roof_height_m"]', str(site["roof_height_m"]))
     page.check("[name=names_nobody]")
-    press(page, "送出報告")
+    press(page, "送出報告", exact=True)
     assert not page.locator(".error-summary").all_inner_texts()
 
 

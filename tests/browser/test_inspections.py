@@ -108,7 +108,7 @@ def test_a_dab_station_goes_from_application_to_verdict(live):
     save(broadcaster, "未填完", "licensee")
     upload(broadcaster, "二、發射機自行檢驗紀錄表", dab_papers()["self_test"])
     save(broadcaster, "已記錄", "licensee")
-    follow(broadcaster, "回到審驗")
+    follow(broadcaster, "回到審驗總覽")
     step(broadcaster, "送出申請")
 
     inspector = live.tab("inspector", f"/inspections/{dab.number}")

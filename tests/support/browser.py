@@ -53,11 +53,11 @@ def leave_by_key(page, key="Enter"):
 
 
 def press(page, button, *, exact=False):
-    leave_by(page.get_by_role("button", name=button, exact=exact).first)
+    leave_by(page.get_by_role("button", name=button, exact=exact))
 
 
 def follow(page, link):
-    leave_by(page.get_by_role("link", name=link).first)
+    leave_by(page.get_by_role("link", name=link))
 
 
 def accessibility_violations(page):
